@@ -10,6 +10,7 @@ import textwrap
 import tomllib
 from functools import cache
 
+import numpy as np
 import pytest
 
 from ecochaos.checking import CheckFailed, Function
@@ -75,6 +76,27 @@ def test_wrong_answers_fail_with_their_own_diagnosis(name, exercise):
         assert failure.diagnosis == diagnosis, f"{code}\n{failure}"
         assert all(mistake.message in str(failure) for mistake in mistakes if mistake.name == diagnosis)
         assert len(str(failure)) < 420 and "\n" not in str(failure)
+
+
+@pytest.mark.parametrize(
+    ("name", "exercise"), [e for e in EXERCISES if lesson(e.values[0]).exercises[e.values[1]].facts]
+)
+def test_each_fact_is_true_of_the_model_solution_and_false_of_something(name, exercise):
+    entry, solution = lesson(name).exercises[exercise], answer_with(name, exercise)[exercise]
+    kind = getattr(entry.kind, "function", entry.kind)
+    inputs = [kind.complete(at) for at in kind.inputs(np.random.default_rng(7))[:4]]
+
+    def value(at):
+        return kind.observe(solution, [at])[0]
+
+    def garbled(at):
+        return np.random.default_rng(len(repr(at))).normal(size=value(at).shape) * 1e3 * (1 + abs(value(at))) + 0j
+
+    for fact in entry.facts:
+        assert [fact.breach(value, at, kind) for at in inputs] == [None] * len(inputs), fact.claim
+        others = garbled, lambda at: -garbled(at)
+        with np.errstate(all="ignore"):
+            assert any(fact.breach(other, at, kind) is not None for other in others for at in inputs), fact.claim
 
 
 @each_exercise

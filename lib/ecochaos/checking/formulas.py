@@ -43,6 +43,10 @@ class Formula(Compared):
             results.append(np.array([_value(e, point) for e in entries.flat], complex).reshape(entries.shape))
         return results
 
+    def complete(self, at: Inputs) -> Inputs:
+        derived = self.observe([sp.Symbol(name) for name in self.derived], [at])[0] if not self.equation_in else ()
+        return {**at, **{name: np.real_if_close(value)[()] for name, value in zip(self.derived, derived, strict=False)}}
+
     def difference(self, got: np.ndarray, wanted: np.ndarray) -> Wrong | None:
         rule = dataclasses.replace(self, any_scale=True) if self.equation_in else self
         return Compared.difference(rule, got, wanted)

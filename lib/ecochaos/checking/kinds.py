@@ -40,6 +40,10 @@ class Compared(Comparison, Kind):
         """Observe an answer that is not one of our own."""
         return self.observe(answer, inputs)
 
+    def complete(self, at: Inputs) -> Inputs:
+        """Return some inputs with any values that follow from them."""
+        return at
+
     def explain(self, answer: Any, at: Inputs, fault: Wrong) -> str:
         """Word a difference that is no known mistake."""
         return f"With {show(at)}, your answer {fault}." if at else f"Your answer {fault}."

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ecochaos.checking import solutions
+from ecochaos.checking.facts import Fact
 from ecochaos.checking.guards import quiet
 from ecochaos.checking.kinds import Kind
 from ecochaos.checking.verdicts import CheckFailed, Mistake, Wrong, not_attempted
@@ -27,6 +28,8 @@ class Exercise:
     hints: Sequence[str]
     """Two or three, of rising strength."""
     mistakes: Sequence[Mistake] = ()
+    facts: Sequence[Fact] = ()
+    """What a learner could check for themselves. The first that a wrong answer breaks is pointed out."""
     praise: str = ""
     """A sentence to follow "Correct.", which gives the learner something more to notice."""
 

@@ -1,39 +1,42 @@
 """Lesson 03: the linear model of cannibalism, after Abernethy and McCartney's equations (4)-(10) and (22)."""
 
 import math
-from functools import partial
 
 import numpy as np
 import sympy as sp
 
 import ecochaos as ec
-from ecochaos.checking import Condition, Exercise, Formula, Function, Inputs, Lesson, Mistake, cases
+from ecochaos.checking import Condition, Exercise, Fact, Formula, Function, Inputs, Lesson, Mistake, cases, edited
 
 r, c, p, i, x0, R, R_plus, R_minus = sp.symbols("r c p i x0 R R_plus R_minus")
 
 RATES = {"r": (0.5, 4.0), "c": (0.2, 4.0), "p": (0.05, 0.5)}
 FOUNDERS = {"x0": (1.0, 100.0)}
 GENERATIONS = {"i": range(9)}
+TRACE, DET = (1 - p) * r, c * p * r
 
 
-def _roots(trace: sp.Expr = (1 - p) * r, det: sp.Expr = c * p * r) -> list[sp.Expr]:
+def _roots(trace: sp.Expr, det: sp.Expr) -> list[sp.Expr]:
     return [(trace + sign * sp.sqrt(trace**2 - 4 * det)) / 2 for sign in (1, -1)]
 
 
-ROOTS = dict(zip(["R_plus", "R_minus"], _roots(), strict=True))
+ROOTS = dict(zip(["R_plus", "R_minus"], _roots(TRACE, DET), strict=True))
 TIPPING_POINT = 1 / (1 - p * (1 + c))
 
 
-def _census(x: float, y: float, r: float, c: float, p: float, steps: int, slip: str = "") -> np.ndarray:
+def _census(x: float, y: float, r: float, c: float, p: float, steps: int) -> np.ndarray:
     rows = [(x, y)]
     for _ in range(steps):
-        new_x = (1 if slip == "all-ordinary" else 1 - p) * r * x - c * y
-        x, y = new_x, p * r * (new_x if slip == "new-x" else x)
-        x = max(x, 0) if slip == "clipped" else x
-        if slip == "whole-numbers" and isinstance(rows[0][0], int):
-            x, y = int(x), int(y)
+        x, y = (1 - p) * r * x - c * y, p * r * x
         rows.append((x, y))
-    return np.array({"no-start": rows[1:], "one-short": rows[:-1]}.get(slip, rows))
+    return np.array(rows)
+
+
+def _census_in_array_like_start(x0: float, y0: float, r: float, c: float, p: float, steps: int) -> np.ndarray:
+    rows = np.array([(x0, y0)] * (steps + 1))
+    for step in range(steps):
+        rows[step + 1] = _census(rows[step, 0], rows[step, 1], r, c, p, 1)[1]
+    return rows
 
 
 def _census_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -68,35 +71,42 @@ census = Exercise(
     mistakes=[
         Mistake(
             "new-x",
-            partial(_census, slip="new-x"),
+            edited(_census, {"x, y = ": "x = ", ", p * r * x": "\ny = p * r * x"}),
             "Your cannibals are born to the new x, but their parents are the old one. "
             "Work out both new values before you overwrite either.",
         ),
         Mistake(
             "no-start",
-            partial(_census, slip="no-start"),
+            lambda *arguments: _census(*arguments)[1:],
             "Your rows begin at generation 1. The first row should be the start, (x0, y0).",
         ),
         Mistake(
             "one-short",
-            partial(_census, slip="one-short"),
+            lambda *arguments: _census(*arguments)[:-1],
             "You stop one generation early. With the start, `steps` steps make steps + 1 rows.",
         ),
         Mistake(
             "all-ordinary",
-            partial(_census, slip="all-ordinary"),
+            edited(_census, {"(1 - p) * r": "r"}),
             "You count every birth as an ordinary animal, and then count some again as cannibals.",
         ),
         Mistake(
             "clipped",
-            partial(_census, slip="clipped"),
+            edited(_census, {"rows.append": "x = max(x, 0)\nrows.append"}),
             "You stop x at 0. That is good biology, but this model has no such rule: let x go negative.",
         ),
         Mistake(
             "whole-numbers",
-            partial(_census, slip="whole-numbers"),
+            _census_in_array_like_start,
             "Your counts lose their fractions when the start is a whole number. An array made from integers "
             "holds only integers, so make yours with np.zeros, or with dtype=float.",
+        ),
+    ],
+    facts=[
+        Fact("The first row should be the start.", lambda rows, at: (rows()[0], [at.x0, at.y0])),
+        Fact(
+            "Each generation's cannibals should be the share p of the births one generation before.",
+            lambda rows, at: (rows()[1:, 1], at.p * at.r * rows()[:-1, 0]),
         ),
     ],
     hints=[
@@ -140,23 +150,27 @@ step_matrix = Exercise(
 
 roots = Exercise(
     "roots",
-    Formula(_roots(), RATES, unordered=True),
+    Formula(_roots(TRACE, DET), RATES, unordered=True),
     mistakes=[
         Mistake(
             "sign-of-losses",
-            _roots(det=-c * p * r),
+            _roots(TRACE, -DET),
             "Your roots are real however hungry the cannibals are. Check the sign of the constant term in "
             "your characteristic equation, once everything is on one side.",
         ),
         Mistake(
             "negated",
-            _roots(trace=-(1 - p) * r),
+            _roots(-TRACE, DET),
             "Both roots have the wrong sign: with c = 0 one should be the ordinary animals' own growth factor.",
         ),
-        Mistake("not-halved", [2 * root for root in _roots()], "Both are twice too large. Is the division by 2 there?"),
+        Mistake(
+            "not-halved",
+            [2 * root for root in _roots(TRACE, DET)],
+            "Both are twice too large. Is the division by 2 there?",
+        ),
         Mistake(
             "no-mutation-loss",
-            _roots(trace=r),
+            _roots(r, DET),
             "With c = 0 your larger root is r, yet even harmless cannibals take a share of the births.",
         ),
         Mistake(
@@ -172,13 +186,23 @@ roots = Exercise(
         ),
         Mistake(
             "lost-bracket",
-            [root + (1 - p) * r / 2 for root in _roots()],
+            [root + (1 - p) * r / 2 for root in _roots(TRACE, DET)],
             "Only your square root is divided by 2. Put brackets round the whole top of the fraction.",
         ),
         Mistake(
             "zero-kept",
-            [0, *_roots()],
+            [0, *_roots(TRACE, DET)],
             "Two of those are right. Leave out 0, which only says that an empty habitat stays empty.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "The two roots should add up to the sum of the projection matrix's diagonal entries.",
+            lambda roots, at: (roots().sum(), (1 - at.p) * at.r),
+        ),
+        Fact(
+            "The product of the two roots should be the projection matrix's determinant.",
+            lambda roots, at: (roots().prod(), at.c * at.p * at.r),
         ),
     ],
     hints=[
@@ -237,12 +261,30 @@ eigenvector = Exercise(
             "That is an eigenvector of the transposed matrix. Multiply with the vector on the right: A v = R v.",
         ),
     ],
+    facts=[
+        Fact(
+            "One step of the model should multiply an eigenvector's second entry by R_plus.",
+            lambda v, at: (at.p * at.r * v()[0], at.R_plus * v()[1]),
+        )
+    ],
     hints=[
         "Write out the two rows of A v = R_plus v, with v = (x, y). Either row is enough.",
         "The second row is the shorter one. Choose any non-zero x, and it tells you y.",
     ],
     praise="Its two entries are the proportions that a growing population settles into.",
 )
+
+SOLVES_THE_MODEL = [
+    Fact("At i = 0 the formula should give x0.", lambda x, at: (x(i=0), at.x0)),
+    Fact(
+        "At i = 1 the formula should give one step of the model from (x0, 0).",
+        lambda x, at: (x(i=1), (1 - at.p) * at.r * at.x0),
+    ),
+    Fact(
+        "The formula's value at i + 2 should follow from the two before it, by the model's equations.",
+        lambda x, at: (x(i=at.i + 2), (1 - at.p) * at.r * x(i=at.i + 1) - at.c * at.p * at.r * x()),
+    ),
+]
 
 solution = Exercise(
     "solution",
@@ -283,6 +325,7 @@ solution = Exercise(
             "Python reads R**i+1 as (R**i) + 1. Put brackets round the whole of each power.",
         ),
     ],
+    facts=SOLVES_THE_MODEL,
     hints=[
         "There are two unknown amounts, and the start gives two equations: one for x and one for y.",
         "Or use x alone. You know x[0], and with no cannibals to begin with, x[1] = (1 - p)*r*x0.",
@@ -321,6 +364,7 @@ repeated_solution = Exercise(
             "Your alpha and beta are right, but R**i must multiply both terms. Check your brackets.",
         ),
     ],
+    facts=SOLVES_THE_MODEL,
     hints=[
         "Generation 0 gives alpha at once. For beta you need generation 1, in which nobody has been eaten.",
         "x[1] = (1 - p)*r*x0, and (1 - p)*r is the sum of the roots, which are now both R.",
@@ -385,6 +429,13 @@ tipping_point = Exercise(
         ),
         Mistake("negated", -TIPPING_POINT, "Your birth rate is negative. Check the signs when you isolate r."),
     ],
+    facts=[
+        Fact("A birth rate cannot be negative.", lambda r, at: r() >= 0),
+        Fact(
+            "With that birth rate, R = 1 should solve the characteristic equation, so its terms should add up to 0.",
+            lambda r, at: (1 - (1 - at.p) * r() + at.c * at.p * r(), 0),
+        ),
+    ],
     hints=[
         "There is no need for square roots. Put R = 1 in the characteristic equation itself.",
         "The result is linear in r. Collect the two terms that hold it, and divide.",
@@ -423,6 +474,10 @@ final_size = Exercise(
             x0 - c * p * r,
             "Python divides before it subtracts, so put brackets round the whole denominator.",
         ),
+    ],
+    facts=[
+        Fact("A population cannot be negative.", lambda size, at: size() >= 0),
+        Fact("With no appetite, c = 0, the population should stay at x0.", lambda size, at: (size(c=0.0), at.x0)),
     ],
     hints=[
         "The product of the roots is the characteristic equation's constant term. One root is 1: what is the other?",

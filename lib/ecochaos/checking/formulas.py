@@ -1,6 +1,7 @@
 """Formulas, compared by their values at random points. Unlike `simplify`, that sees through any rearrangement."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,13 @@ from ecochaos.dynamics import formulas
 
 _POINTS = 16
 _DIGITS = 40  # so that no right answer loses its accuracy by cancellation
+ANY_VALUES = (0.137, 2.9, 41.3)  # what is tried for a symbol of the learner's own, to see whether it matters
+
+
+class _Strangers(Wrong):
+    def __init__(self, message: str, names: Sequence[str]) -> None:
+        super().__init__(message, "wrong-symbols")
+        self.names = names
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,7 @@ class Formula(Compared):
         return sample(self.ranges, self.where, _POINTS, rng)
 
     def observe(self, answer: Any, inputs: Sequence[Inputs]) -> Sequence[np.ndarray]:
-        entries = self._entries(answer)
+        entries = self.entries(answer)
         results = []
         for at in inputs:
             point = {sp.Symbol(n): sp.Float(v, _DIGITS) if isinstance(v, float) else sp.S(v) for n, v in at.items()}
@@ -42,6 +50,33 @@ class Formula(Compared):
                 point[sp.Symbol(name)] = by_name(sp.S(expr)).xreplace(point).evalf(_DIGITS)
             results.append(np.array([_value(e, point) for e in entries.flat], complex).reshape(entries.shape))
         return results
+
+    def observe_learner(self, answer: Any, inputs: Sequence[Inputs]) -> Sequence[np.ndarray]:
+        try:
+            return self.observe(answer, inputs)
+        except _Strangers as fault:  # they do no harm if they cancel, or only set a scale that is free
+            settings = ({name: value + at for at, name in enumerate(fault.names)} for value in ANY_VALUES)
+            rules = (dataclasses.replace(self, derived={**values, **self.derived}) for values in settings)
+            first, *others = (rule.observe_learner(answer, inputs) for rule in rules)
+            if any(any(map(self.difference, other, first)) for other in others) or not np.isfinite(first).all():
+                raise
+            return first
+
+    @property
+    def is_equation(self) -> bool:
+        return bool(self.equation_in)
+
+    def allows(self, at: Inputs) -> bool:
+        """Is this a point that could have been drawn?"""
+        spans = {name: span for name, span in self.ranges.items() if isinstance(span, tuple)}
+        return all(low < at[name] < high for name, (low, high) in spans.items()) and (
+            not self.where or self.where(**at)
+        )
+
+    def part_names(self, wanted: np.ndarray) -> list[str]:
+        if len(labelled := super().part_names(wanted)) == wanted.size or self.is_free_form:
+            return labelled
+        return [f"index {index[0] if len(index) == 1 else list(index)}" for index in np.ndindex(wanted.squeeze().shape)]
 
     def complete(self, at: Inputs) -> Inputs:
         derived = self.observe([sp.Symbol(name) for name in self.derived], [at])[0] if not self.equation_in else ()
@@ -52,12 +87,10 @@ class Formula(Compared):
         return Compared.difference(rule, got, wanted)
 
     def explain(self, answer: Any, at: Inputs, fault: Wrong) -> str:
-        if fault.diagnosis != "wrong-value":
-            return f"Your answer {fault}."
-        used, needed = (self._depends_on(self._entries(formula)) for formula in (answer, self.reference))
-        return f"With {show(rounded(at))}, your answer {fault}.{unused(needed - used)}"
+        return f"With {show(at)}, your answer {fault}." if fault.diagnosis == "wrong-value" else f"Your answer {fault}."
 
-    def _entries(self, answer: Any) -> np.ndarray:
+    def entries(self, answer: Any) -> np.ndarray:
+        """Return an answer as an array of expressions."""
         names = [*self.ranges, *self.derived, *filter(None, [self.equation_in])]
         entries = unpack(answer, names, self.labels)
         expressions = [self._expression(entry, names) for entry in entries.flat]
@@ -95,13 +128,6 @@ class Formula(Compared):
         refuse_strangers(expr, names)
         return expr
 
-    def _depends_on(self, entries: np.ndarray) -> set[str]:
-        names = {symbol.name for entry in entries.flat for symbol in entry.free_symbols}
-        for name, expr in reversed(list(self.derived.items())):
-            if name in names:
-                names = names - {name} | set(map(str, sp.S(expr).free_symbols))
-        return names
-
 
 def sample(ranges: Inputs, where: Callable[..., bool] | None, count: int, rng: np.random.Generator) -> list[Inputs]:
     """Draw `count` points at which `where` holds."""
@@ -124,18 +150,15 @@ def refuse_strangers(expr: sp.Basic, names: Collection[str]) -> None:
     """Fail an answer that is written in other symbols than the task's."""
     if strangers := sorted({str(symbol) for symbol in expr.free_symbols} - set(names)):
         message = f"Your answer contains {', '.join(strangers)}, but it should be written in {', '.join(names)} alone."
-        raise Wrong(message, "wrong-symbols")
+        is_constant = any(re.fullmatch(r"C\d", name) for name in strangers)
+        advice = " Use the starting value to find the constant of integration." * is_constant
+        raise _Strangers(message + advice, strangers)
 
 
 def unused(names: Collection[str]) -> str:
     """Point out symbols that an answer lacks. One that was given a number in some cell is the usual cause."""
     listing = " or ".join(sorted(names))
     return f" It does not depend on {listing}: is a term missing, or has a symbol become a number?" if names else ""
-
-
-def rounded(point: Inputs) -> Inputs:
-    """Shorten a point's values, for a message."""
-    return {name: float(f"{value:.4g}") if isinstance(value, float) else value for name, value in point.items()}
 
 
 def _value(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> complex:

@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import re
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,16 +10,14 @@ from typing import Any
 import numpy as np
 from numba.core.errors import NumbaError
 
+from ecochaos.checking import cells
+from ecochaos.checking.advice import advice_on
 from ecochaos.checking.guards import refuse_shortcuts, shortcut
 from ecochaos.checking.kinds import Compared, Inputs, draw, show
 from ecochaos.checking.values import read_values
 from ecochaos.checking.verdicts import Mistake, Wrong, brief, not_attempted
 
 Cases = Callable[[np.random.Generator], Sequence[Inputs]]
-_ADVICE = {
-    r"bitwise_xor|for \^": "A power is written **, not ^.",
-    r"(float|int|float64|ndarray)' object is not callable": "Is a * missing before a bracket?",
-}
 
 
 def cases(count: int, /, **ranges: Any) -> Cases:
@@ -66,17 +63,23 @@ class Function(Compared):
     def explain(self, answer: Any, at: Inputs, fault: Wrong) -> str:
         return f"With {show(at)}, your result {fault}."
 
+    @property
+    def is_exact(self) -> bool:
+        return super().is_exact and self.summary is None
+
     def _read(self, result: Any, at: Inputs) -> np.ndarray:
         if result is None:
             message = f"With {show(at)}, your function returns nothing. Does every path end in `return`, not `print`?"
-            raise Wrong(message, "no-return")
+            raise Wrong(message, "no-return", at=at)
         values = read_values(result, self.labels)
         if self.summary is None or not values.size or values.dtype.kind != "c":
             return values
         try:
             return read_values(self.summary(values.real))
         except (IndexError, ValueError):
-            raise Wrong(f"With {show(at)}, your result has the wrong shape, {values.shape}.", "wrong-shape") from None
+            raise Wrong(
+                f"With {show(at)}, your result has the wrong shape, {values.shape}.", "wrong-shape", at=at
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -95,9 +98,10 @@ class Integrated(Function):
                 raise
             Function.mark(replace(self, relative=self.rough), answer, (), same_inputs)
             raise Wrong(
-                "Your result is close, but not as accurate as the task asks. If your equations are right, the solver "
-                "is too loose: set rtol and atol, or shorten a fixed step.",
+                f"Your result is within {self.rough:.0%} of the right one, but not as accurate as the task asks. If "
+                "your equations are right, the solver is too loose: set rtol and atol, or shorten a fixed step.",
                 "loose-tolerance",
+                trial=fault.trial,
             ) from None
 
 
@@ -127,15 +131,18 @@ def _call(function: Callable[..., Any], at: Inputs) -> Any:
     except NumbaError as error:
         lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Failed in")]
         advice = "Call it once yourself to see the whole report."
-        raise Wrong(f"numba could not compile your function: {brief(' '.join(lines[:2]))} {advice}", "crash") from None
+        raise Wrong(
+            f"numba could not compile your function: {brief(' '.join(lines[:2]))} {advice}", "crash", at=at
+        ) from None
     except (Exception, SystemExit) as error:
         raise _crash(function, at, error) from None
 
 
 def _crash(function: Callable[..., Any], at: Inputs, error: BaseException) -> Wrong:
     own_file = getattr(getattr(function, "__code__", None), "co_filename", None)
-    lines = [frame.line for frame in traceback.extract_tb(error.__traceback__) if frame.filename == own_file]
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == own_file]
+    lines = [frame.line or cells.line(function.__name__, frame.filename, frame.lineno or 0) for frame in frames]
     place = f" at `{brief(lines[-1], 80)}`" if lines and lines[-1] else ""
     cause = brief(f"{type(error).__name__}: {error}").rstrip(".: ")
-    advice = next((f" {advice}" for sign, advice in _ADVICE.items() if re.search(sign, str(error))), "")
-    return Wrong(f"With {show(at)}, your function stopped{place} with {cause}.{advice}", "crash")
+    evidence = f"With {show(at)}, your function stopped{place} with {cause}."
+    return Wrong(evidence + advice_on(error), "crash", at=at, evidence=f"Your function stopped with {cause}.")

@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ecochaos.checking.guards import time_limit
+from ecochaos.checking.naming import orders
 from ecochaos.checking.values import Comparison, read_values
 from ecochaos.checking.verdicts import Mistake, Wrong, brief
 
@@ -50,15 +52,27 @@ class Compared(Comparison, Kind):
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         inputs = self.inputs(rng)
-        with time_limit():
-            got = self.observe_learner(answer, inputs)
-        wanted = self.observe(self.reference, inputs)
-        for at, fault in zip(inputs, map(self.difference, got, wanted), strict=True):
+        try:
+            with time_limit():
+                answer = self._in_order(answer, inputs[0])
+                got = self.observe_learner(answer, inputs)
+        except Wrong as crash:
+            crash.trial = Trial(self, answer, inputs, [])
+            raise
+        trial = Trial(self, answer, inputs, got)
+        for at, fault in zip(inputs, map(self.difference, got, trial.wanted), strict=True):
             if fault is not None:
                 for mistake in mistakes:
                     if self._makes(mistake, got, inputs):
-                        raise Wrong(mistake.message, mistake.name)
-                raise Wrong(self.explain(answer, at, fault), fault.diagnosis)
+                        raise Wrong(mistake.message, mistake.name, trial=trial)
+                raise Wrong(self.explain(answer, at, fault), fault.diagnosis, trial=trial, at=at)
+
+    def _in_order(self, answer: Any, at: Inputs) -> Any:
+        """Read a dictionary with the learner's own names in the way that suits it best."""
+        if not (readings := orders(answer, self.labels)) or self.unordered:
+            return answer
+        (wanted,) = self.observe(self.reference, [at])
+        return max(readings, key=lambda order: self.agreement(self.observe_learner(order, [at])[0], wanted).sum())
 
     def _makes(self, mistake: Mistake, got: Sequence[np.ndarray], inputs: Sequence[Inputs]) -> bool:
         try:  # one input at a time, since the first nearly always rules the mistake out
@@ -66,6 +80,20 @@ class Compared(Comparison, Kind):
             return all(self.difference(value, self.observe(mistake.answer, [at])[0]) is None for value, at in pairs)
         except Wrong:
             return False
+
+
+@dataclass
+class Trial:
+    """What a failed check saw. `got` is empty if the answer did not give a value at every input."""
+
+    kind: Compared
+    answer: Any
+    inputs: Sequence[Inputs]
+    got: Sequence[np.ndarray]
+
+    @cached_property
+    def wanted(self) -> Sequence[np.ndarray]:
+        return self.kind.observe(self.kind.reference, self.inputs)
 
 
 @dataclass(frozen=True)
@@ -111,12 +139,12 @@ def draw(ranges: Inputs, rng: np.random.Generator) -> dict[str, Any]:
     return {name: one(spread) for name, spread in ranges.items()}
 
 
-def show(inputs: Inputs) -> str:
+def show(inputs: Inputs, digits: int = 6) -> str:
     """Write inputs as `r=3.2, c=0.5`."""
 
     def one(value: Any) -> str:
         if isinstance(value, float):
-            return f"{value:.6g}"
+            return f"{value:.{digits}g}"
         if isinstance(value, np.ndarray):
             return brief(np.array2string(value, precision=4, threshold=8, edgeitems=2, separator=", "), 70)
         return brief(getattr(value, "__name__", None) or getattr(value, "name", None) or value, 70)

@@ -9,10 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ecochaos.checking import solutions
+from ecochaos.checking import card, cells, solutions
+from ecochaos.checking.advice import advice_on
+from ecochaos.checking.behaviour import summarise
+from ecochaos.checking.diagnosis import diagnose
+from ecochaos.checking.diagnosis.probes import pasteable
 from ecochaos.checking.facts import Fact
 from ecochaos.checking.guards import quiet
-from ecochaos.checking.kinds import Kind
+from ecochaos.checking.kinds import Kind, Trial
 from ecochaos.checking.verdicts import CheckFailed, Mistake, Wrong, not_attempted
 
 _SWITCHED_OFF = solutions.Page("Your instructor has switched off the solutions for this lesson. The hints still work.")
@@ -42,31 +46,33 @@ class Lesson:
         self.exercises = {exercise.name: exercise for exercise in exercises}
         self._hints_given: Counter[str] = Counter()
         self._shows_solutions = True
+        self._passed: set[str] = set()
+        self.failing_input: tuple[Any, ...] = ()
+        """The arguments with which a function last failed, for when they are too long to paste."""
+        cells.watch(self.exercises)
+        card.quieten_stubs()
 
     def add(self, *exercises: Exercise) -> None:
         """Add an instructor's own exercises, or replace those of the same names."""
         self.exercises |= {exercise.name: exercise for exercise in exercises}
+        cells.watch(self.exercises)
 
     def check(self, name: str, *, seed: int = 0) -> None:
-        """Check the caller's variable called `name`: print a verdict if it is right, and raise `CheckFailed` if not.
+        """Check the caller's variable called `name`: show the verdict, and raise `CheckFailed` if it is wrong.
 
         Another `seed` tries the answer on other inputs, as the hidden tests do.
         """
         exercise, namespace = self._find(name), sys._getframe(1).f_globals
         try:
-            if name not in namespace:
-                raise self._missing(name, namespace)
-            if namespace[name] is Ellipsis or namespace[name] is NotImplemented:
-                raise not_attempted()
-            if namespace[name] is None:
-                raise Wrong(f"`{name}` is None. Did it come from `print`, or a function with no `return`?", "no-return")
             with quiet():
-                exercise.kind.mark(namespace[name], exercise.mistakes, np.random.default_rng(seed))
+                self._mark(exercise, namespace, seed)
         except Wrong as fault:
-            opening = "Not attempted yet:" if fault.diagnosis == "not-attempted" else "Not yet."
-            raise CheckFailed(f"{opening} {fault}", fault.diagnosis) from None
-        if seed == 0:
-            print(f"Correct. {exercise.praise}".strip())
+            raise self._fail(exercise, fault, namespace) from None
+        self._passed.add(name)
+        if seed == 0 and card.shell():
+            card.Card("right", exercise.praise, self._progress(name), namespace[name]).show(_praise(exercise))
+        elif seed == 0:
+            print(_praise(exercise))
 
     def hint(self, name: str) -> None:
         """Print the hints so far for an exercise, and one more."""
@@ -99,6 +105,65 @@ class Lesson:
     def __repr__(self) -> str:
         return f"Lesson {self.name}, with the exercises {', '.join(self.exercises)}"
 
+    def _mark(self, exercise: Exercise, namespace: Mapping[str, Any], seed: int) -> None:
+        name = exercise.name
+        if name not in namespace:
+            raise self._missing(name, namespace)
+        if namespace[name] is Ellipsis or namespace[name] is NotImplemented:
+            raise not_attempted()
+        if namespace[name] is None:
+            raise Wrong(f"`{name}` is None. Did it come from `print`, or a function with no `return`?", "no-return")
+        try:
+            exercise.kind.mark(namespace[name], exercise.mistakes, np.random.default_rng(seed))
+        except Wrong as fault:
+            others = {other.name: other.kind for other in self.exercises.values() if other is not exercise}
+            diagnose(fault, name, exercise.facts, others, namespace)
+            raise
+
+    def _fail(self, exercise: Exercise, fault: Wrong, namespace: Mapping[str, Any]) -> CheckFailed:
+        """Show the verdict where that is possible, and return the error that marks it."""
+        name, is_blank = exercise.name, fault.diagnosis == "not-attempted"
+        self._passed.discard(name)
+        self.failing_input = tuple((fault.at or {}).values())
+        failure = CheckFailed(f"{'Not attempted yet:' if is_blank else 'Not yet.'} {fault}", fault.diagnosis)
+        with quiet():
+            failure._for_marking = {"finding": fault.finding, "behaviour": summarise(fault.trial)}
+        if not card.shell():
+            return failure
+        message, answer = str(fault), namespace.get(name)
+        shown = card.Card("blank" if is_blank else "wrong", message, self._progress(name), answer, hints=exercise.hints)
+        if is_blank:
+            shown.message = message[0].upper() + message[1:]
+            shown.last_word = (
+                "Try an answer, however rough, and the worked solution is offered here." * self._shows_solutions
+            )
+        elif self._shows_solutions:
+            shown.solution = solutions.solution_code(self.name, name)
+        if isinstance(fault.trial, Trial):
+            shown.trial = fault.trial
+            shown.call = (
+                pasteable(name, answer, fault.at)
+                if fault.at and callable(answer) and not hasattr(answer, "subs")
+                else ""
+            )
+        shown.show()
+        return failure
+
+    def _progress(self, name: str) -> tuple[int, int, str]:
+        """Count the exercises in the same part of the lesson as this one."""
+        is_core = {other: flag for other, flag in solutions.parts(self.name).items() if other in self.exercises}
+        part = (
+            {other for other, flag in is_core.items() if flag == is_core[name]}
+            if name in is_core
+            else set(self.exercises)
+        )
+        what = (
+            {True: "core exercises", False: "further exercises"}[is_core[name]]
+            if len(set(is_core.values())) > 1 and name in is_core
+            else "exercises"
+        )
+        return len(part & self._passed), len(part), what
+
     def _find(self, name: str) -> Exercise:
         if not isinstance(name, str) or name not in self.exercises:
             raise ValueError(f"Give an exercise's name, in quotes. This lesson has {', '.join(self.exercises)}.")
@@ -113,4 +178,8 @@ class Lesson:
             advice = f"replace the `raise` line with your answer, stored as `{name}`, and run that cell."
             return Wrong(advice, "not-attempted")
         cause = f"If its cell stopped with that {type(last_error).__name__}, mend that first, and run the cell again."
-        return Wrong(f"Nothing is called `{name}` yet. {cause}", "crash")
+        return Wrong(f"Nothing is called `{name}` yet. {cause}{advice_on(last_error)}", "crash")
+
+
+def _praise(exercise: Exercise) -> str:
+    return f"Correct. {exercise.praise}".strip()

@@ -22,8 +22,23 @@ class Page:
 
 def worked_solution(lesson: str, exercise: str) -> Page:
     """Return an exercise's answer cell, as the master has it."""
-    code = _answers(_master(lesson), written=False).get(exercise)
+    code = solution_code(lesson, exercise)
     return Page(f"```python\n{code}\n```" if code else f"The course has no worked solution to `{exercise}`.")
+
+
+def solution_code(lesson: str, exercise: str) -> str:
+    return _answers(_master(lesson), written=False).get(exercise, "")
+
+
+def parts(lesson: str) -> dict[str, bool]:
+    """Say of each answer cell whether it is in the core, by the learner's copy or else by the master."""
+    found, is_core = {}, True
+    for cell in _cells(Path(f"{lesson}.ipynb")) or _cells(_master(lesson)):
+        if cell["cell_type"] == "markdown" and (heading := re.search(r"^## +(.*)", "".join(cell["source"]), re.M)):
+            is_core = not heading[1].lower().startswith("going further")
+        elif (meta := cell.get("metadata", {}).get("nbgrader", {})).get("solution"):
+            found[meta.get("grade_id")] = is_core
+    return found
 
 
 def model_answer(lesson: str, question: int | str) -> Page:

@@ -2,12 +2,13 @@
 
 import itertools
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy.optimize import linear_sum_assignment
+from sympy.core.function import AppliedUndef
 
 from ecochaos.checking.verdicts import Wrong, brief
 
@@ -18,19 +19,20 @@ def unpack(answer: Any, inputs: Collection[str] = (), order: Sequence[str] = ())
     """Return an array of an answer's entries, from any nesting of lists, tuples, sets, arrays and matrices.
 
     What `solve` and `eigenvals` return is understood. `inputs` names the symbols that entries may be written in; any
-    other is taken for an unknown, as in `{r: ...}` or `Eq(r, ...)`. A dictionary's entries are put in `order`.
+    other is taken for an unknown, as in `{r: ...}`, `Eq(r, ...)` or the `Eq(u(t), ...)` that `dsolve` gives. A
+    dictionary's entries are put in `order`.
     """
 
     def is_unknown(key: Any) -> bool:
-        return isinstance(key, str | sp.Symbol) and str(key) not in inputs
+        return isinstance(key, str | sp.Symbol | AppliedUndef) and str(key) not in inputs
 
     def nest(item: Any) -> Any:
         if isinstance(item, sp.Poly):
             return item.as_expr()
         if isinstance(item, sp.MatrixExpr):
             item = item.doit().as_explicit()
-        if isinstance(item, sp.Equality) and is_unknown(item.lhs):
-            return item.rhs
+        if isinstance(item, sp.Equality) and (is_unknown(item.lhs) or is_unknown(item.rhs)):
+            return item.rhs if is_unknown(item.lhs) else item.lhs
         if isinstance(item, Mapping):
             if all(map(is_unknown, item)):
                 named = {str(key): value for key, value in item.items()}
@@ -133,16 +135,48 @@ class Comparison:
         got = got.reshape(wanted.shape)
         if self.any_scale:
             pivot = np.abs(wanted).argmax()
-            agrees = self._close(got * (wanted.flat[pivot] / got.flat[pivot]), wanted).all()
+            agrees = self.close(got * (wanted.flat[pivot] / got.flat[pivot]), wanted).all()
             return None if agrees else Wrong("is not right" if got.any() else "is zero")
         if self.unordered and wanted.ndim:
-            pairs = self._close(got[:, None], wanted[None]).reshape(len(got), len(got), -1).all(axis=2)
+            pairs = self.close(got[:, None], wanted[None]).reshape(len(got), len(got), -1).all(axis=2)
             right = np.asarray(pairs)[linear_sum_assignment(pairs, maximize=True)].sum()
             return None if right == len(got) else Wrong(f"has {right or 'none'} of its {len(got)} entries right")
-        close = self._close(got, wanted)
-        return None if close.all() else Wrong(self._first_fault(got.squeeze(), wanted.squeeze(), close.squeeze()))
+        close = self.close(got, wanted)
+        return None if close.all() else Wrong(self._first_fault(got.squeeze(), close.squeeze()))
 
-    def _close(self, got: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    @property
+    def is_exact(self) -> bool:
+        """Does it allow for nothing but rounding?"""
+        return max(self.tolerance, self.relative) <= 1e-6
+
+    @property
+    def is_equation(self) -> bool:
+        return False
+
+    @property
+    def is_free_form(self) -> bool:
+        """Can a right answer differ from the reference entry by entry?"""
+        return self.unordered or self.any_scale or self.is_equation
+
+    def part_names(self, wanted: np.ndarray) -> list[str]:
+        """Name the parts that can be right or wrong by themselves: the labelled entries or columns, or the whole."""
+        is_labelled = wanted.squeeze().shape[-1:] == (len(self.labels),)
+        return list(self.labels) if is_labelled and not self.is_free_form else ["the whole"]
+
+    def agreement(self, got: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+        """Say of each of those parts whether it is right."""
+        count = len(self.part_names(wanted))
+        if count == 1 or got.squeeze().shape != wanted.squeeze().shape or got.dtype.kind != wanted.dtype.kind:
+            return np.full(count, self.difference(got, wanted) is None)
+        return np.asarray(self.close(got.reshape(wanted.shape), wanted).reshape(-1, count).all(axis=0))
+
+    def is_far(self, got: np.ndarray, wanted: np.ndarray) -> bool:
+        """Is it wrong by well more than the tolerance?"""
+        return (
+            replace(self, tolerance=5 * self.tolerance, relative=5 * self.relative).difference(got, wanted) is not None
+        )
+
+    def close(self, got: np.ndarray, wanted: np.ndarray) -> np.ndarray:
         if wanted.dtype.kind == "U":
             return np.asarray(got == wanted)
         return np.asarray(np.isclose(got, wanted, rtol=self.relative, atol=self.tolerance, equal_nan=True))
@@ -151,23 +185,24 @@ class Comparison:
         fault = f"is {shape_of(got.shape)}, but it should be {shape_of(wanted.shape)}"
         return fault + (": rows and columns are swapped" if got.ndim == 2 and got.T.shape == wanted.shape else "")
 
-    def _first_fault(self, got: np.ndarray, wanted: np.ndarray, close: np.ndarray) -> str:
+    def _first_fault(self, got: np.ndarray, close: np.ndarray) -> str:
         index = tuple(map(int, np.argwhere(~close)[0]))
-        value = got[index]
-        if got.dtype.kind == "U":
-            shown = repr(brief(value, 40))
-        else:
-            shown = f"{value.real:.7g}" if abs(value.imag) <= 1e-12 * abs(value) or np.isnan(value) else f"{value:.4g}"
-        near = got.dtype.kind != "U" and np.all(close | (abs(got - wanted) < 2e-3 * abs(wanted)))
+        shown = repr(brief(got[index], 40)) if got.dtype.kind == "U" else number(got[index])
         if got.ndim == 0:
-            return f"is {shown}, which is " + ("close, but not close enough" if near else "not right")
+            return f"is {shown}, which is not right"
         if self.labels and got.shape[-1] == len(self.labels):
-            right = [label for label, ok in zip(self.labels, close[index[:-1]], strict=True) if ok]
-            place = f"right for {' and '.join(right)} but " * bool(right) + f"off for {self.labels[index[-1]]}"
+            place = f"off for {self.labels[index[-1]]}"
             if got.ndim == 2:
                 place += f" at {self.rows} {index[0]}" if self.rows else f" in the row with index {index[0]}"
         elif got.ndim == 1:
             place = f"first off at {self.rows} {index[0]}" if self.rows else f"off at index {index[0]}"
         else:
-            place = f"off at index [{index[0]}, {index[1]}]" + f", which is {self.rows} {index[0]}" * bool(self.rows)
-        return f"is {place}, where it has {shown}" + ", which is close, but not close enough" * bool(near)
+            place = f"off at index {list(index)}" + f", which is {self.rows} {index[0]}" * bool(self.rows)
+        return f"is {place}, where it has {shown}"
+
+
+def number(value: complex) -> str:
+    """Write a number for a message."""
+    if abs(value.real) <= 1e-12 * abs(value) and np.isfinite(value) and value:
+        return f"{value.imag:.4g}j"
+    return f"{value.real + 0:.7g}" if abs(value.imag) <= 1e-12 * abs(value) or np.isnan(value) else f"{value:.4g}"

@@ -19,9 +19,15 @@ class Mistake:
 class Wrong(Exception):
     """Raised with the sentence that tells the learner what is wrong."""
 
-    def __init__(self, message: str, diagnosis: str = "wrong-value") -> None:
+    def __init__(
+        self, message: str, diagnosis: str = "wrong-value", *, trial: Any = None, at: Any = None, evidence: str = ""
+    ) -> None:
         super().__init__(message)
         self.diagnosis = diagnosis
+        self.trial, self.at = trial, at
+        """What the check saw, for the diagnosis to work on, and the inputs at which the answer failed."""
+        self.evidence, self.finding = evidence, ""
+        """The part of the message that quotes the inputs, and what the diagnosis found, which quotes none."""
 
 
 class CheckFailed(AssertionError):
@@ -30,10 +36,17 @@ class CheckFailed(AssertionError):
     def __init__(self, message: str, diagnosis: str = "wrong-value") -> None:
         super().__init__(message)
         self.diagnosis = diagnosis
+        self._for_marking: dict[str, Any] = {}
 
     def _render_traceback_(self) -> list[str]:
         """Have Jupyter show the message alone."""
         return [str(self)]
+
+
+def is_general(diagnosis: str) -> bool:
+    """Is it one that the checker words by itself, quoting the inputs, and not a listed mistake's?"""
+    causes = ("wrong-value", "wrong-shape", "wrong-type", "no-return", "crash", "too-lax", "too-strict")
+    return diagnosis in causes or diagnosis.startswith(("slip:", "clue:"))
 
 
 def not_attempted() -> Wrong:

@@ -35,7 +35,7 @@ class _LevelCurves(Formula):
     """A formula in N and P, compared by the slope of its level curves. So any function of the reference is right."""
 
     def observe(self, answer: Any, inputs: Sequence[Inputs]) -> Sequence[np.ndarray]:
-        entries = self._entries(answer)
+        entries = self.entries(answer)
         if entries.size != 1:
             raise Wrong("Your answer should be a single formula.", "wrong-shape")
         prey, predators = sp.symbols("N P", positive=True)
@@ -43,7 +43,7 @@ class _LevelCurves(Formula):
         return super().observe(height.diff(prey) / height.diff(predators), inputs)
 
     def explain(self, answer: Any, at: Inputs, fault: Wrong) -> str:
-        if not self._entries(answer).item().free_symbols >= {N, P}:
+        if not self.entries(answer).item().free_symbols >= {N, P}:
             return "Your quantity must depend on both N and P, or it could not tell one orbit from another."
         return (
             "Your quantity changes along an orbit. Work out its rate of change by the chain rule, and see what is left."

@@ -1,12 +1,14 @@
 """Runs a rebuilt notebook so that a cell which fails, hangs or kills the kernel costs only its own exercise."""
 
 import ast
+import json
 import re
 import threading
 from pathlib import Path
 
 from nbformat import NotebookNode, v4
 
+from ecochaos.checking.verdicts import is_general
 from ecochaos.classroom.errors import Unmarkable
 from ecochaos.classroom.marking.paper import Paper, bound_names, grade_id, role, statements
 from ecochaos.classroom.marking.rebuild import is_own
@@ -22,8 +24,10 @@ if "_ecochaos_tolerance" not in __import__("sys").modules:
     __import__("sys").modules["_ecochaos_tolerance"] = type(__import__("sys"))("_ecochaos_tolerance")
     exec({_SOURCE!r}, vars(__import__("_ecochaos_tolerance")))
 """
-_DIAGNOSIS = 'print(getattr(__import__("sys").last_value, "diagnosis", "crash"))'
-_GENERAL = {"wrong-value", "wrong-shape", "wrong-type", "no-return", "crash"}  # their messages quote the inputs
+_DIAGNOSIS = """print(__import__("json").dumps({
+    "diagnosis": getattr(__import__("sys").last_value, "diagnosis", "crash"),
+    **getattr(__import__("sys").last_value, "_for_marking", {}),
+}, default=str))"""
 _HIDDEN_FAILURE = "Not yet. Your answer passes the check that you can see, but fails on other inputs of the same kind."
 
 
@@ -31,6 +35,7 @@ def execute(notebook: NotebookNode, paper: Paper, scratch: Path, limits: Limits,
     """Fill in the outputs. A test ends with an error as its output unless it ran and raised nothing.
 
     Each test's metadata also gets `ecochaos.diagnosis`, and an `ecochaos.message` that is fit for its student to see.
+    A failed one may get `ecochaos.behaviour`, by which the class report groups wrong answers.
     """
     session = _Session(scratch, limits, stop)
     # A student may well call something else `lesson`, so each test fetches it again.
@@ -88,7 +93,7 @@ def _test(cell: NotebookNode, preamble: str, paper: Paper, session: "_Session", 
         cell.metadata["ecochaos"] = {"diagnosis": "", "message": message}
         return True
 
-    diagnosis = reply.breach or "".join(o.get("text", "") for o in session.run(_DIAGNOSIS).outputs).strip()[:60]
+    diagnosis, finding, behaviour = (reply.breach, "", []) if reply.breach else _details(session.run(_DIAGNOSIS))
     name, message = _cause(reply, session.limits)
     if trouble.breach and diagnosis in ("not-attempted", "crash"):
         diagnosis, (name, message) = trouble.breach, _cause(trouble, session.limits)
@@ -97,10 +102,20 @@ def _test(cell: NotebookNode, preamble: str, paper: Paper, session: "_Session", 
     ):
         diagnosis = OWN_MACHINE
         message = f"This could not be checked, because it needs something from your own machine: {cause}"
-    public = _HIDDEN_FAILURE if is_hidden and diagnosis in _GENERAL else message
+    public = f"{_HIDDEN_FAILURE} {finding}".strip() if is_hidden and is_general(diagnosis) else message
     cell.outputs = [_error(name, "In the hidden test: " * is_hidden + message)]
-    cell.metadata["ecochaos"] = {"diagnosis": diagnosis or "crash", "message": public}
+    cell.metadata["ecochaos"] = {"diagnosis": diagnosis or "crash", "message": public, "behaviour": behaviour}
     return bool(reply.breach) or diagnosis == "too-slow"
+
+
+def _details(reply: Reply) -> tuple[str, str, list[float]]:
+    """Read what the kernel says of a failed check. The student's code has run there, so it may say anything."""
+    try:
+        said = json.loads("".join(output.get("text", "") for output in reply.outputs))
+        behaviour = [float(number) for number in said.get("behaviour", [])[:20]]
+        return str(said["diagnosis"])[:60], str(said.get("finding", ""))[:400], behaviour
+    except (ValueError, TypeError, KeyError, AttributeError):
+        return "crash", "", []
 
 
 def _cause(reply: Reply, limits: Limits) -> tuple[str, str]:

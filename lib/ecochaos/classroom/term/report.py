@@ -2,14 +2,18 @@
 
 import base64
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ecochaos.checking.behaviour import are_alike
+from ecochaos.checking.verdicts import is_general
 from ecochaos.classroom.errors import CourseError
 from ecochaos.classroom.files import write_whole
+from ecochaos.classroom.marking.paper import grade_id
 from ecochaos.classroom.marking.results import verdicts
 from ecochaos.classroom.term import grades, pages
 from ecochaos.classroom.term.assignment import Assignment
@@ -17,13 +21,28 @@ from ecochaos.views.sliders import render
 from ecochaos.views.style import BLUE, ORANGE, PALE
 
 
-class Slip(NamedTuple):
-    """A mistake, how many students made it, and what the first of them was told."""
+@dataclass
+class Slip:
+    """A mistake, who made it, and what the first of them wrote and was told."""
 
-    students: int
     exercise: str
     name: str
     message: str
+    behaviour: Sequence[float]
+    code: str
+    students: list[str] = field(default_factory=list)
+
+    @property
+    def is_new(self) -> bool:
+        """The exercise does not list it, so it is known only by how the answer behaves."""
+        return is_general(self.name)
+
+    def matches(self, other: "Slip") -> bool:
+        if self.exercise != other.exercise or self.is_new != other.is_new:
+            return False
+        if self.is_new and (self.behaviour or other.behaviour):
+            return are_alike(self.behaviour, other.behaviour)
+        return self.name == other.name and (not self.is_new or self.message == other.message)
 
 
 def report(assignment: Assignment) -> list[str]:
@@ -31,23 +50,28 @@ def report(assignment: Assignment) -> list[str]:
     course, lesson = assignment.course, assignment.lesson
     table, marker = grades.rows(assignment), course.marker(lesson)
     counts: dict[str, Counter[str]] = {}
-    messages: dict[tuple[str, str], str] = {}
-    marked = sorted({row.attempt.holder for row in table if row.attempt and row.status == grades.MARKED})
-    for result in filter(None, map(marker.saved, marked)):
-        for test, verdict in verdicts(result.marked()).items():
-            exercise = test.removesuffix("-test")
+    slips: list[Slip] = []
+    marked = {row.attempt.holder: row.student for row in table if row.attempt and row.status == grades.MARKED}
+    for holder, student in sorted(marked.items()):
+        if not (result := marker.saved(holder)):
+            continue
+        notebook = result.marked()
+        answers = {grade_id(cell): cell.source for cell in notebook.cells}
+        for test, verdict in verdicts(notebook).items():
+            exercise, message = test.removesuffix("-test"), verdict.message.removeprefix("Not yet. ")
             counts.setdefault(exercise, Counter())[verdict.diagnosis] += 1
-            messages.setdefault((exercise, verdict.diagnosis), verdict.message.removeprefix("Not yet. "))
+            if verdict.diagnosis not in ("", "not-attempted"):
+                slip = Slip(
+                    exercise, verdict.diagnosis, message, verdict.get("behaviour", []), answers.get(exercise, "")
+                )
+                if not any(map(slip.matches, slips)):
+                    slips.append(slip)
+                next(filter(slip.matches, slips), slip).students.append(student)
     if not counts:
         raise CourseError(f"Nothing is marked for {lesson} yet. Run `ecochaos class grade` first.")
 
     tallies = {e: (c[""], c.total() - c[""] - c["not-attempted"], c["not-attempted"]) for e, c in counts.items()}
-    slips = [
-        Slip(counts[e][name], e, name, text)
-        for (e, name), text in messages.items()
-        if name not in ("", "not-attempted")
-    ]
-    slips.sort(key=lambda slip: -slip.students)
+    slips.sort(key=lambda slip: -len(slip.students))
     picture = base64.b64encode(render(lambda figure: _draw(figure, tallies), (7.5, 1.3 + 0.33 * len(tallies)))).decode()
     unmarked = [row for row in table if row.status not in (grades.MARKED, grades.MISSING)]
     values = {"marked": len(marked), "picture": picture, "slips": slips, "tallies": tallies, "unmarked": unmarked}
@@ -56,7 +80,9 @@ def report(assignment: Assignment) -> list[str]:
 
     lines = [f"{name:<26}{right:>4} of {len(marked)} right" for name, (right, _, _) in tallies.items()]
     lines += ["The commonest mistakes:"] * bool(slips)
-    lines += [f"{slip.students:>4}  {slip.exercise}: {slip.name}" for slip in slips[:8]]
+    for slip in slips[:8]:
+        name = f"not listed, as made by {slip.students[0]} ({slip.name})" if slip.is_new else slip.name
+        lines.append(f"{len(slip.students):>4}  {slip.exercise}: {name}")
     return [*lines, f"The full report, with its plot, is {path}."]
 
 

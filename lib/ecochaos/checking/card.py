@@ -1,0 +1,169 @@
+"""A verdict as a notebook shows it. It is plain HTML with no script, so it survives saving and needs no kernel."""
+
+import base64
+import html
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from types import TracebackType
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ecochaos.checking.kinds import Trial
+from ecochaos.views.style import GREY, RED
+
+BLANK = "Not attempted yet. Replace the `raise` line with your answer."
+_STATES = {"right": ("✓", "Correct."), "wrong": ("✗", "Not yet."), "blank": ("○", "Not attempted yet.")}
+# A failed check still ends in an error, which is what nbgrader marks. The first rule hides that repeat of it.
+_STYLE = """<style>
+.jp-OutputArea-child:has(.ec-raised) + .jp-OutputArea-child:has([data-mime-type$="stderr"]) {display: none}
+.ec-card {border: 1px solid #8886; border-left: 5px solid #888; border-radius: 4px; margin: 2px 0; padding: .5em .9em;
+  max-width: 52em; line-height: 1.5; overflow-wrap: break-word}
+.ec-right {border-left-color: #009e73; background: #009e7314}
+.ec-wrong {border-left-color: #e69f00; background: #e69f0014}
+.ec-card.ec-card p, .ec-card.ec-card details {margin: .35em 0; text-align: left}
+.ec-card.ec-card code {background: #8883; color: inherit; padding: 0 .25em; white-space: pre-wrap}
+.ec-card.ec-card pre {margin: .35em 0; padding: .5em; background: #8882; color: inherit;
+  overflow-x: auto; white-space: pre}
+.ec-card summary {cursor: pointer; font-weight: 600}
+.ec-card img {max-width: 100%; background: none}
+.ec-formula {overflow-x: auto; overflow-y: hidden}
+.ec-quiet {color: var(--jp-content-font-color2, inherit); font-size: 92%}
+.ec-card progress {width: 7em; margin-right: .6em; accent-color: #009e73; vertical-align: middle}
+</style>"""
+
+
+def shell() -> Any:
+    """Return the notebook's shell, or None where verdicts stay as text: outside a notebook, and under nbgrader."""
+    running = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return running if hasattr(running, "kernel") and "NBGRADER_EXECUTION" not in os.environ else None
+
+
+@dataclass
+class Card:
+    state: str
+    """A key of `_STATES`."""
+    message: str
+    progress: tuple[int, int, str]
+    """How many exercises are right, of how many, and what to call them."""
+    answer: Any = None
+    trial: Trial | None = None
+    call: str = ""
+    hints: Sequence[str] = ()
+    solution: str = ""
+    last_word: str = ""
+    """What follows the last hint, when the solution does not."""
+
+    def show(self, text: str = "") -> None:
+        _display(self.html(), text)
+
+    def html(self) -> str:
+        icon, heading = _STATES[self.state]
+        parts = [f'<p role="status"><span aria-hidden="true">{icon}</span> <b>{heading}</b> {_prose(self.message)}</p>']
+        if latex := _typeset(self.answer):
+            parts.append(f'<p class="ec-formula">Your answer reads: \\(\\displaystyle {html.escape(latex)}\\)</p>')
+        if self.call and self.call not in self.message:
+            parts.append(f"<p>To see it for yourself, run <code>{html.escape(self.call)}</code></p>")
+        parts += [_departure(self.trial)] if self.trial else []
+        folds = f'<p class="ec-quiet">{_prose(self.last_word)}</p>' if self.last_word else ""
+        if self.solution:
+            folds = f"<details><summary>Worked solution</summary><pre>{html.escape(self.solution)}</pre></details>"
+        for number, hint in reversed(list(enumerate(self.hints, 1))):
+            title = f"Hint {number} of {len(self.hints)}"
+            folds = f"<details><summary>{title}</summary><p>{_prose(hint)}</p>{folds}</details>"
+        done, total, what = self.progress
+        bar = f'<progress value="{done}" max="{total}" aria-hidden="true"></progress>'
+        parts += [folds, f'<p class="ec-quiet">{bar}{done} of {total} {what} right since the kernel started</p>']
+        classes = f"ec-card ec-{self.state}" + " ec-raised" * (self.state != "right")
+        return f'{_STYLE}<div class="{classes}" role="group" aria-label="Verdict">{"".join(parts)}</div>'
+
+
+def quieten_stubs() -> None:
+    """Show one line, and no traceback, for an answer cell that is as it was handed out."""
+
+    def handle(running: Any, kind: type, error: Any, trace: TracebackType, tb_offset: int | None = None) -> None:
+        if type(error) is NotImplementedError and not error.args and _is_raised_in_a_cell(trace, running.user_ns):
+            error._render_traceback_ = lambda: [BLANK]  # type: ignore[attr-defined]
+            _display(f'{_STYLE}<p class="ec-quiet ec-raised" style="margin: 0">{_prose(BLANK)}</p>', "")
+        sys.last_type, sys.last_value, sys.last_traceback = kind, error, trace
+        running.showtraceback((kind, error, trace), tb_offset=tb_offset)
+
+    if (running := shell()) and not running.custom_exceptions:  # someone else's handler stays
+        running.set_custom_exc((NotImplementedError,), handle)
+
+
+def _is_raised_in_a_cell(trace: TracebackType, namespace: dict[str, Any]) -> bool:
+    while trace.tb_next:
+        trace = trace.tb_next
+    return trace.tb_frame.f_globals is namespace
+
+
+def _display(markup: str, text: str) -> None:
+    from IPython.display import display
+
+    display({"text/html": markup, "text/plain": text}, raw=True)
+
+
+def _prose(text: str) -> str:
+    """Escape a message, which may quote the learner. MathJax finds no delimiter that is alone in its element."""
+    pieces = html.escape(text).split("`")
+    plain = (re.sub(r"[$\\]", r"<span>\g<0></span>", piece) for piece in pieces)
+    return "".join(f"<code>{pieces[at]}</code>" if at % 2 else piece for at, piece in enumerate(plain))
+
+
+def _typeset(answer: Any) -> str:
+    """Return the LaTeX of a formula of modest size, whose symbols have ordinary names."""
+    parts = (
+        list(answer.values()) if isinstance(answer, dict) else answer if isinstance(answer, list | tuple) else [answer]
+    )
+    symbolic = [part for part in parts if isinstance(part, sp.Basic | sp.MatrixBase)]
+    if not symbolic or not all(isinstance(part, sp.Basic | sp.MatrixBase | int | float) for part in parts):
+        return ""
+    names = [atom.name for part in symbolic for atom in part.atoms(sp.Symbol, sp.core.function.AppliedUndef)]
+    names += list(map(str, answer)) if isinstance(answer, dict) else []
+    if not all(re.fullmatch(r"[A-Za-z]\w*", name) for name in names):
+        return ""
+    try:
+        return latex if len(latex := sp.latex(answer)) < 900 else ""
+    except (RecursionError, ValueError, TypeError):
+        return ""
+
+
+def _departure(trial: Trial) -> str:
+    """Draw the first column in which an orbit leaves the right one."""
+    kind, drawn = trial.kind, []
+    for got, wanted in zip(trial.got, trial.wanted, strict=True) if trial.got and kind.rows else ():
+        is_orbit = got.dtype.kind == "c" and got.ndim == wanted.ndim in (1, 2) and got.shape[1:] == wanted.shape[1:]
+        if is_orbit and (length := min(len(got), len(wanted))) > 2:
+            wrong = np.argwhere(~kind.close(got[:length], wanted[:length]).reshape(length, -1))
+            drawn += [(got, wanted, *map(int, place)) for place in wrong[:1]]
+    if not drawn:
+        return ""
+    got, wanted, row, column = drawn[0]
+    name = kind.labels[column] if len(kind.labels) > column else "value"
+    mine, right = (table.real.reshape(len(table), -1)[: row + 25, column] for table in (got, wanted))
+    mine = np.where(np.abs(mine) < 1e100, mine, np.nan)
+
+    figure = Figure(figsize=(5, 1.9), dpi=200, layout="constrained")
+    ax = figure.subplots()
+    ax.plot(right, "s--", color=GREY, markerfacecolor="none", markersize=6, linewidth=1, label="expected")
+    ax.plot(mine, "o-", color=RED, markersize=3.5, linewidth=1.3, label="yours")
+    ax.axvline(row, color=GREY, linestyle=":", linewidth=1)
+    ax.set_xlabel(kind.rows, color=GREY)
+    ax.set_ylabel(name, color=GREY)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.tick_params(colors=GREY, labelsize=9)
+    ax.spines[:].set_color(GREY)
+    ax.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside right upper", frameon=False, labelcolor=GREY)
+    figure.savefig(png := io.BytesIO(), format="png", transparent=True)
+    words = html.escape(f"In one trial, your {name} first leaves the expected one at {kind.rows} {row}.")
+    picture = f'<img width="500" alt="{words}" src="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}">'
+    return f'<p>{picture}<br><span class="ec-quiet" aria-hidden="true">{words}</span></p>'

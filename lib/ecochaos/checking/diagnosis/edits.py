@@ -1,0 +1,123 @@
+"""A small change to a learner's text, and the words that point to it without giving it away."""
+
+import ast
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ecochaos.checking.diagnosis.program import parse
+
+# What is said of each kind of slip. {} is the learner's own term.
+SLIPS = {
+    "sign": "Check the sign of {}",
+    "bracket": "Check the brackets in {}",
+    "operator": "Check the operation in {}",
+    "comparison": "Check the comparison {}",
+    "factor": "A factor is missing, or is one too many, in {}",
+    "power": "Check the power of {}",
+    "extra-term": "Check whether the term {} belongs",
+    "missing-term": "Something more has to be added to, or taken from, {}",
+    "name": "Check that {} is the quantity that you mean",
+    "order": "Check the order of the parts of {}",
+    "number": "Check the number {}",
+    "rounded": "Keep the exact value in place of the rounded number {}",
+    "range": "Check where {} starts and ends",
+    "index": "Check the index in {}",
+    "axis": "Check which way, along the rows or down the columns, you take {}",
+    "function": "Check the choice of function in {}",
+    "missing-function": "One more operation has to be applied to {}",
+    "argument": "An argument is missing from the call {}",
+    "update": "Check whether {} should replace the old value or build on it",
+    "line-order": "Check when {} runs, and which values it then uses",
+    "indentation": "Check the indentation of {}, which decides how often it runs",
+    "extra-line": "Check whether {} is needed",
+}
+
+
+@dataclass(frozen=True)
+class Edit:
+    slip: str
+    """A key of `SLIPS`."""
+    focus: Any
+    """The node to point at."""
+    changes: tuple[tuple[int, int, str], ...]
+    """Where each replaced piece starts and ends, and its new text."""
+    is_repeated: bool = False
+
+    def apply(self, text: str) -> str:
+        for start, end, new in sorted(self.changes, reverse=True):
+            text = text[:start] + new + text[end:]
+        return text
+
+
+class Source:
+    """A text with its syntax tree."""
+
+    def __init__(self, text: str) -> None:
+        self.text, self.tree = text, parse(text)
+        self._lines = [f"{line}\n" for line in text.split("\n")]
+        self._starts = [0, *itertools.accumulate(map(len, self._lines))]
+        self.parent = {child: node for node in ast.walk(self.tree) for child in ast.iter_child_nodes(node)}
+        placed: list[Any] = [node for node in self.parent if isinstance(node, ast.expr | ast.stmt)]
+        self.nodes = sorted(filter(self._counts, placed), key=lambda node: (node.lineno, node.col_offset))
+
+    def span(self, node: Any) -> tuple[int, int]:
+        def place(line: int, byte: int) -> int:
+            return self._starts[line - 1] + len(self._lines[line - 1].encode()[:byte].decode())
+
+        return place(node.lineno, node.col_offset), place(node.end_lineno, node.end_col_offset)
+
+    def __getitem__(self, node: ast.AST) -> str:
+        return self.text[slice(*self.span(node))]
+
+    def atom(self, node: ast.AST) -> str:
+        return f"({self[node]})"
+
+    def edit(self, slip: str, node: ast.AST, new: str, focus: ast.AST | None = None) -> Edit:
+        """Replace one node."""
+        is_value = isinstance(node, ast.expr) and not isinstance(node, ast.Slice) and ":" not in new
+        return Edit(slip, focus or node, ((*self.span(node), f"({new})" if is_value else new),))
+
+    def swap(self, slip: str, first: ast.AST, second: ast.AST, focus: ast.AST) -> Edit:
+        return Edit(slip, focus, ((*self.span(first), self[second]), (*self.span(second), self[first])))
+
+    def ancestors(self, node: ast.AST) -> Iterator[ast.AST]:
+        while node in self.parent:
+            yield (node := self.parent[node])
+
+    def names_at(self, node: ast.AST) -> list[str]:
+        """Return the names of the quantities that could be used at a node, with a function's arguments first."""
+        scopes = [above for above in self.ancestors(node) if isinstance(above, ast.FunctionDef | ast.Lambda)]
+        names = [argument.arg for scope in scopes for argument in scope.args.args]
+        for other in self.nodes:
+            if isinstance(other, ast.Name) and not self._is_called(other) and self._scope(other) in (*scopes, None):
+                names.append(other.id)
+        return [name for name in dict.fromkeys(names) if name != "_"]
+
+    def with_repeats(self, edits: Iterable[Edit]) -> Iterator[Edit]:
+        """Yield some edits, and then each that can be made in several places, in all of them at once."""
+        alike = defaultdict(list)
+        for edit in edits:
+            yield edit
+            alike[tuple((self.text[start:end], new) for start, end, new in edit.changes)].append(edit)
+        for group in alike.values():
+            if len(changes := {change for edit in group for change in edit.changes}) > len(group[0].changes):
+                yield replace(group[0], changes=tuple(changes), is_repeated=True)
+
+    def _scope(self, node: ast.AST) -> ast.AST | None:
+        return next((above for above in self.ancestors(node) if isinstance(above, ast.FunctionDef | ast.Lambda)), None)
+
+    def _is_called(self, node: ast.AST) -> bool:
+        parent = self.parent[node]
+        return isinstance(parent, ast.Attribute) or (isinstance(parent, ast.Call) and parent.func is node)
+
+    def _counts(self, node: ast.AST) -> bool:
+        """Leave out what cannot bear on the result: messages, annotations and calls of `print`."""
+        for below, above in itertools.pairwise([node, *self.ancestors(node)]):
+            is_printed = isinstance(above, ast.Call) and getattr(above.func, "id", "") == "print"
+            is_note = isinstance(above, ast.JoinedStr | ast.arg | ast.Assert | ast.Raise)
+            if is_printed or is_note or below is getattr(above, "returns", None):
+                return False
+        return True

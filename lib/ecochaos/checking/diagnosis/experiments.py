@@ -1,0 +1,123 @@
+"""Clues that come from trying a wrong answer at new inputs, or against other answers."""
+
+import dis
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ecochaos.checking.diagnosis.clock import Clock
+from ecochaos.checking.diagnosis.clues import Clue, Part, listed
+from ecochaos.checking.diagnosis.probes import cases, failures, is_discrete, probe
+from ecochaos.checking.formulas import Formula
+from ecochaos.checking.kinds import Compared, Inputs, Kind, Trial
+
+
+def neighbour(trial: Trial, others: Mapping[str, Kind], clock: Clock) -> Iterator[Clue]:
+    """The right answer to another exercise of the lesson."""
+
+    def matches(other: Compared) -> bool:
+        theirs = (trial.kind.observe(other.reference, [case.at])[0] for case in cases(trial))
+        return all(trial.kind.difference(got, value) is None for got, value in zip(trial.got, theirs, strict=True))
+
+    for name, other in others.items():
+        is_alike = isinstance(other, type(trial.kind)) and trial.inputs[0] and not is_discrete(trial.got[0])
+        if is_alike and isinstance(other, Compared) and clock.attempt(lambda: matches(other), 0.03):  # noqa: B023
+            yield Clue("neighbour", f"That would be right for `{name}`. See how this task differs from that one.")
+
+
+def unread(trial: Trial) -> Iterator[Clue]:
+    """An argument that the reference reads, and the answer never does. It needs no call, so it suits slow answers."""
+    names = list(trial.inputs[0])
+    mine, ours = (_read_arguments(function, len(names)) for function in (trial.answer, trial.kind.reference))
+    if mine is not None and ours is not None and (ignored := [names[at] for at in sorted(ours - mine)]):
+        yield Clue("ignored-input", f"Your function never uses its argument {listed(ignored, 'or')}.")
+
+
+def _read_arguments(function: Any, count: int) -> set[int] | None:
+    code = getattr(getattr(function, "py_func", function), "__code__", None)
+    if code is None or code.co_argcount < count or "locals" in code.co_names:
+        return None
+    loads = [step.argval for step in dis.get_instructions(code) if "LOAD_FAST" in step.opname]
+    read = {name for names in loads for name in (names if isinstance(names, tuple) else [names])}
+    return {at for at, name in enumerate(code.co_varnames[:count]) if name in read or name in code.co_cellvars}
+
+
+def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
+    """Change one input at a time, and see what moves."""
+    bases = [case for case in failures(trial) if not part.is_right(case) and np.isfinite(part.of(case.got)).all()][:2]
+    if not bases or all(map(is_discrete, trial.wanted)) or (trial.kind.is_free_form and not trial.kind.unordered):
+        return
+    moved: dict[str, set[str]] = {"got": set(), "wanted": set(), "ratio": set(), "gap": set()}
+    tried = []
+    for name in trial.inputs[0]:
+        found = [(base, probe(trial, _changed(trial, base.at, name), clock)) for base in bases]
+        pairs = [(old, new) for old, new in found if new and new.got.size == old.got.size == new.wanted.size]
+        tried += [name] * (len(pairs) == len(bases))
+        for pair in pairs:
+            got, wanted = (np.array([part.of(case[side]) for case in pair]) for side in (1, 2))
+            for what, values in {"got": got, "wanted": wanted, "ratio": got / wanted, "gap": got - wanted}.items():
+                if not np.allclose(*values, rtol=1e-9, atol=1e-13):
+                    moved[what].add(name)
+    if ignored := [name for name in tried if name in moved["wanted"] - moved["got"]]:
+        cause = "Is a term missing, or has a number taken its place?"
+        yield Clue(
+            "ignored-input", f"{part.subject} does not change with {listed(ignored, 'or')}, but it should. {cause}"
+        )
+    if not trial.kind.is_exact or trial.kind.unordered:
+        return
+    if needless := [name for name in tried if name in moved["got"] - moved["wanted"]]:
+        yield Clue("needless-input", f"{part.subject} changes with {listed(needless, 'and')}, but it should not.")
+    if len(tried) == len(trial.inputs[0]):
+        for what, words in sorted([("ratio", "a factor"), ("gap", "an amount")], key=lambda pair: len(moved[pair[0]])):
+            if 0 < len(moved[what]) < min(4, len(moved["wanted"])):
+                only = listed([name for name in tried if name in moved[what]], "and")
+                yield Clue(f"partial-{what}", f"{part.subject} is off by {words} that depends only on {only}.")
+
+
+def _changed(trial: Trial, at: Inputs, name: str) -> Inputs:
+    old = at[name]
+    if isinstance(old, int | np.integer):
+        return {**at, name: next((other[name] for other in trial.inputs if other[name] != old), old + 1)}
+    is_fractional = isinstance(old, float | np.ndarray) and np.asarray(old).dtype.kind == "f"
+    return {**at, name: old * 0.97} if is_fractional else at
+
+
+def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
+    """It is right when an input is 0 or 1, or when two are equal."""
+    bases = [case for case in failures(trial) if not part.is_right(case)][:3]
+    names = [name for name, value in trial.inputs[0].items() if isinstance(value, float)]
+    if len(bases) < 2 or not trial.kind.is_exact or all(map(is_discrete, trial.wanted)):
+        return
+    settings: list[tuple[str, Any]] = [(name, 0.0) for name in names]
+    settings += [(name, 1.0) for name in names if max(at[name] for at in trial.inputs) > 0.7]
+    for name, value in (*settings, *itertools.combinations(names, 2)):
+        values = []
+        for base in bases:
+            case = probe(trial, {**base.at, name: base.at.get(value, value)}, clock)
+            if not case or not part.is_right(case):
+                break
+            values.append(np.abs(part.of(case.wanted)).sum())
+        if len(values) == len(bases) and np.ptp(values) > 1e-9:
+            shown = value if isinstance(value, str) else f"{value:g}"
+            advice = f"Have you mixed up {name} and {value}?" if value in names else f"Look at where {name} comes in."
+            yield Clue("special-case", f"{part.subject} is right when {name} = {shown}, but not in general. {advice}")
+
+
+def fraction(trial: Trial, clock: Clock) -> Iterator[Clue]:
+    """The top or the bottom of a fraction is right."""
+    kind = trial.kind
+
+    def right_half() -> str:
+        assert isinstance(kind, Formula)
+        sides = [sp.fraction(sp.together(kind.entries(f).item())) for f in (trial.answer, kind.reference)]
+        for half, mine, ours in zip(("bottom", "top"), *sides, strict=True):
+            ratios = np.ravel(kind.observe(mine / ours, trial.inputs[:4]))
+            if ours.is_Add and np.allclose(ratios, ratios[0]) and all(side[1].free_symbols for side in sides):
+                return half
+        return ""
+
+    if isinstance(kind, Formula) and not kind.is_free_form and (half := clock.attempt(right_half)):
+        yield Clue("fraction", f"Written as one fraction, your answer has its fault in the {half}.")

@@ -1,6 +1,7 @@
 """The checker itself. tests/exercises proves each exercise's use of it."""
 
 import contextlib
+import re
 import sys
 import warnings
 
@@ -12,9 +13,13 @@ import sympy as sp
 import ecochaos as ec
 from ecochaos.checking import CheckFailed, Condition, Exercise, Formula, Function, Lesson, Numbers, cases, guards
 
-x, y = sp.symbols("x y")
+x, y, z, w = sp.symbols("x y z w")
+u = sp.Function("u")
 positive = sp.Symbol("x", positive=True)
 RANGES = {"x": (1.0, 3.0), "y": (1.0, 3.0)}
+STOCKS = Formula([x, x * y], RANGES, labels=("N", "P"))
+STRICT = Condition(x**2 < y, RANGES, on_boundary=True)
+HALF_STRICT = Condition((x < 2) & (y < 2), RANGES, on_boundary=x < 2)
 DOUBLE = Function(lambda x: 2 * x, cases(4, x=(1, 9)), forbidden=[ec.orbit])
 
 
@@ -23,7 +28,7 @@ def diagnose(kind, answer):
         exec("lesson.check('a')", {"lesson": Lesson("test", Exercise("a", kind, hints=[])), "a": answer})
     except CheckFailed as failure:
         assert failure._render_traceback_() == [str(failure)]
-        return failure.diagnosis
+        return re.sub(r"^((slip|clue):.*|too-lax|too-strict)", "wrong-value", failure.diagnosis)
     return "right"
 
 
@@ -47,6 +52,34 @@ def endless(x):
         (Formula(x**2 - y, {"y": (1.0, 3.0)}, equation_in="x"), sp.Eq(2 * y, 2 * x**2), "right"),
         (Condition(x**2 < y, RANGES), sp.sqrt(y) > positive, "right"),
         (Condition(x**2 < y, RANGES), x**2 < 1.001 * y, "wrong-value"),
+        (Formula(x / y, RANGES), (z * x + z) / (z * y) - 1 / y, "right"),
+        (Formula(x / y, RANGES), x / y + z / 1000, "wrong-symbols"),
+        (Formula(x / y, RANGES), x / y * sp.Max(z, 5) / 5, "wrong-symbols"),
+        (Formula([x, y], RANGES, any_scale=True), [z, z * y / x], "right"),
+        (Formula([x, y], RANGES, any_scale=True), [z, y / x], "wrong-symbols"),
+        (Formula(y * sp.exp(x), RANGES), sp.dsolve(u(x).diff(x) - u(x), ics={u(0): y}), "right"),
+        (Formula(y * sp.exp(x), RANGES), sp.dsolve(u(x).diff(x) - u(x)), "wrong-symbols"),
+        (Formula(x * y, RANGES), sp.Eq(x * y, z), "right"),
+        (STOCKS, sp.solve([z - x, w - y * z], [z, w]), "right"),
+        (STOCKS, sp.solve([z - x, w - y * z], [z, w], dict=True), "right"),
+        (STOCKS, {"prey": x, "hunters": x * y}, "right"),
+        (STOCKS, {"N_star": x * y, "P_star": x}, "wrong-value"),
+        (STOCKS, {z: x, w: x}, "wrong-value"),
+        (Condition(x**2 < y, RANGES), x**2 <= y, "right"),
+        (Condition(x**2 < y, RANGES), (x**2 * z + z) < (y + 1) * z, "right"),
+        (Condition(x**2 < y, RANGES), x**2 < y * z, "wrong-symbols"),
+        (STRICT, x**2 <= y, "boundary"),
+        (STRICT, ~(x**2 > y), "boundary"),
+        (STRICT, sp.sqrt(y) - x >= 0, "boundary"),
+        (STRICT, (x**2 < y) | sp.Eq(x**2, y), "boundary"),
+        (STRICT, (x**2 <= y) & sp.Ne(x**2, y), "right"),
+        (STRICT, (x**2 < y) & (x >= 0) & (y <= 3), "right"),
+        (STRICT, sp.sqrt(y - x**2) > 0, "right"),
+        (STRICT, 1 / (y - x**2) >= 0, "right"),
+        (STRICT, (y - x**2) ** 3 > 0, "right"),
+        (Condition(x**2 <= y, RANGES, on_boundary=True), x**2 < y, "boundary"),
+        (HALF_STRICT, (x < 2) & (y <= 2), "right"),
+        (HALF_STRICT, (x <= 2) & (y < 2), "boundary"),
         (Numbers([1, 0.5]), (sp.S(1), sp.Rational(1, 2)), "right"),
         (Numbers([1, 0.5]), [1], "wrong-shape"),
         (DOUBLE, np.vectorize(lambda x: x + x), "right"),

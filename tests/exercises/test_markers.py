@@ -1,8 +1,9 @@
 """Proves every marker against the model-written answers in answers/, one file a lesson.
 
 Under an exercise's name, `right` lists answers that must pass. `wrong` pairs each answer that must fail with its
-diagnosis: the name of a known mistake, or a general cause such as "wrong-value". An answer is the code that goes where
-the master has its solution markers, or the whole cell if it begins with `def`, `@`, `import` or `from`.
+diagnosis: the name of a known mistake, or a general cause such as "wrong-value", which stands also for whatever the
+general diagnosis makes of it. An answer is the code that goes where the master has its solution markers, or the whole
+cell if it begins with `def`, `@`, `import` or `from`.
 """
 
 import re
@@ -13,12 +14,18 @@ from functools import cache
 import numpy as np
 import pytest
 
-from ecochaos.checking import CheckFailed, Function
+from ecochaos.checking import CheckFailed, Function, diagnosis
 from lessons import LESSONS, ROOT, cell, lesson
 
 EXERCISES = [pytest.param(name, ex, id=f"{name}:{ex}") for name in LESSONS for ex in lesson(name).exercises]
 each_exercise = pytest.mark.parametrize(("name", "exercise"), EXERCISES)
 SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION\n.*### END SOLUTION", re.S | re.M)
+
+
+@pytest.fixture(autouse=True)
+def a_short_search(monkeypatch):
+    """These tests are about verdicts. tests/checking/test_diagnosis.py gives the search its time."""
+    monkeypatch.setattr(diagnosis, "SECONDS", 0.02)
 
 
 @cache
@@ -68,13 +75,16 @@ def test_right_answers_pass(name, exercise):
 def test_wrong_answers_fail_with_their_own_diagnosis(name, exercise):
     wrong, mistakes = answers(name)[exercise]["wrong"], lesson(name).exercises[exercise].mistakes
     assert len({code for _, code in wrong}) >= 3
-    assert {mistake.name for mistake in mistakes} <= {diagnosis for diagnosis, _ in wrong}
+    assert {mistake.name for mistake in mistakes} <= {cause for cause, _ in wrong}
     assert len({mistake.message for mistake in mistakes}) == len({m.name for m in mistakes}) == len(mistakes) > 0
-    for diagnosis, code in wrong:
+    for cause, code in wrong:
         failure = verdict(name, exercise, answer_with(name, exercise, code))
         assert failure is not None, f"accepted:\n{code}"
-        assert failure.diagnosis == diagnosis, f"{code}\n{failure}"
-        assert all(mistake.message in str(failure) for mistake in mistakes if mistake.name == diagnosis)
+        assert re.sub(r"^((slip|clue):.*|too-lax|too-strict)", "wrong-value", failure.diagnosis) == cause, (
+            code,
+            failure,
+        )
+        assert all(mistake.message in str(failure) for mistake in mistakes if mistake.name == cause)
         assert len(str(failure)) < 420 and "\n" not in str(failure)
 
 

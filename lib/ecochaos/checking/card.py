@@ -7,16 +7,19 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
 from types import TracebackType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ecochaos.checking.diagnosis.probes import pasteable
+from ecochaos.checking.functions import Function
+from ecochaos.checking.guards import quiet
 from ecochaos.checking.kinds import Trial
+from ecochaos.checking.verdicts import Wrong
 from ecochaos.views.style import GREY, RED
 
 BLANK = "Not attempted yet. Replace the `raise` line with your answer."
@@ -46,43 +49,44 @@ def shell() -> Any:
     return running if hasattr(running, "kernel") and "NBGRADER_EXECUTION" not in os.environ else None
 
 
-@dataclass
-class Card:
-    state: str
-    """A key of `_STATES`."""
-    message: str
-    progress: tuple[int, int, str]
-    """How many exercises are right, of how many, and what to call them."""
-    answer: Any = None
-    trial: Trial | None = None
-    call: str = ""
-    hints: Sequence[str] = ()
-    solution: str = ""
-    last_word: str = ""
-    """What follows the last hint, when the solution does not."""
+class Progress(NamedTuple):
+    right: int
+    total: int
+    what: str
 
-    def show(self, text: str = "") -> None:
-        _display(self.html(), text)
 
-    def html(self) -> str:
-        icon, heading = _STATES[self.state]
-        parts = [f'<p role="status"><span aria-hidden="true">{icon}</span> <b>{heading}</b> {_prose(self.message)}</p>']
-        if latex := _typeset(self.answer):
-            parts.append(f'<p class="ec-formula">Your answer reads: \\(\\displaystyle {html.escape(latex)}\\)</p>')
-        if self.call and self.call not in self.message:
-            parts.append(f"<p>To see it for yourself, run <code>{html.escape(self.call)}</code></p>")
-        parts += [_departure(self.trial)] if self.trial else []
-        folds = f'<p class="ec-quiet">{_prose(self.last_word)}</p>' if self.last_word else ""
-        if self.solution:
-            folds = f"<details><summary>Worked solution</summary><pre>{html.escape(self.solution)}</pre></details>"
-        for number, hint in reversed(list(enumerate(self.hints, 1))):
-            title = f"Hint {number} of {len(self.hints)}"
-            folds = f"<details><summary>{title}</summary><p>{_prose(hint)}</p>{folds}</details>"
-        done, total, what = self.progress
-        bar = f'<progress value="{done}" max="{total}" aria-hidden="true"></progress>'
-        parts += [folds, f'<p class="ec-quiet">{bar}{done} of {total} {what} right since the kernel started</p>']
-        classes = f"ec-card ec-{self.state}" + " ec-raised" * (self.state != "right")
-        return f'{_STYLE}<div class="{classes}" role="group" aria-label="Verdict">{"".join(parts)}</div>'
+def show_success(answer: Any, praise: str, progress: Progress) -> None:
+    _display(_card("right", praise, [_formula(answer)], progress), f"Correct. {praise}".strip())
+
+
+def show_failure(name: str, answer: Any, fault: Wrong, hints: Sequence[str], solution: str, progress: Progress) -> None:
+    """The text for other front ends is left to the error that follows."""
+    message, parts = str(fault), [_formula(answer)]
+    if isinstance(trial := fault.trial, Trial):
+        call = pasteable(name, answer, fault.at) if fault.at and isinstance(trial.kind, Function) else ""
+        parts += [f"<p>To see it for yourself, run <code>{html.escape(call)}</code></p>"] * (call not in message)
+        with quiet():
+            parts.append(_departure(trial))
+    is_blank = fault.diagnosis == "not-attempted"
+    folds = f"<details><summary>Worked solution</summary><pre>{html.escape(solution)}</pre></details>"
+    if is_blank:  # or Run All would write every solution into the notebook
+        message = message[0].upper() + message[1:]
+        folds = '<p class="ec-quiet">Try an answer, however rough, and the worked solution is offered here.</p>'
+    folds *= bool(solution)
+    for number, hint in reversed(list(enumerate(hints, 1))):
+        folds = f"<details><summary>Hint {number} of {len(hints)}</summary><p>{_prose(hint)}</p>{folds}</details>"
+    _display(_card("blank" if is_blank else "wrong", message, [*parts, folds], progress), "")
+
+
+def _card(state: str, message: str, parts: Sequence[str], progress: Progress) -> str:
+    icon, heading = _STATES[state]
+    return (
+        f'{_STYLE}<div class="ec-card ec-{state}{" ec-raised" * (state != "right")}" role="group" aria-label="Verdict">'
+        f'<p role="status"><span aria-hidden="true">{icon}</span> <b>{heading}</b> {_prose(message)}</p>'
+        f'{"".join(parts)}<p class="ec-quiet">'
+        f'<progress value="{progress.right}" max="{progress.total}" aria-hidden="true"></progress>'
+        f"{progress.right} of {progress.total} {progress.what} checked and right since the kernel started</p></div>"
+    )
 
 
 def quieten_stubs() -> None:
@@ -118,8 +122,8 @@ def _prose(text: str) -> str:
     return "".join(f"<code>{pieces[at]}</code>" if at % 2 else piece for at, piece in enumerate(plain))
 
 
-def _typeset(answer: Any) -> str:
-    """Return the LaTeX of a formula of modest size, whose symbols have ordinary names."""
+def _formula(answer: Any) -> str:
+    """Typeset a formula of modest size, whose symbols have ordinary names."""
     parts = (
         list(answer.values()) if isinstance(answer, dict) else answer if isinstance(answer, list | tuple) else [answer]
     )
@@ -131,19 +135,20 @@ def _typeset(answer: Any) -> str:
     if not all(re.fullmatch(r"[A-Za-z]\w*", name) for name in names):
         return ""
     try:
-        return latex if len(latex := sp.latex(answer)) < 900 else ""
+        latex = html.escape(sp.latex(answer))
     except (RecursionError, ValueError, TypeError):
         return ""
+    return f'<p class="ec-formula">Your answer reads: \\(\\displaystyle {latex}\\)</p>' * (len(latex) < 900)
 
 
 def _departure(trial: Trial) -> str:
     """Draw the first column in which an orbit leaves the right one."""
-    kind, drawn = trial.kind, []
+    kind, drawn = trial.kind, list[tuple[np.ndarray, np.ndarray, int, int]]()
     for got, wanted in zip(trial.got, trial.wanted, strict=True) if trial.got and kind.rows else ():
         is_orbit = got.dtype.kind == "c" and got.ndim == wanted.ndim in (1, 2) and got.shape[1:] == wanted.shape[1:]
         if is_orbit and (length := min(len(got), len(wanted))) > 2:
             wrong = np.argwhere(~kind.close(got[:length], wanted[:length]).reshape(length, -1))
-            drawn += [(got, wanted, *map(int, place)) for place in wrong[:1]]
+            drawn += [(got, wanted, int(row), int(column)) for row, column in wrong[:1]]
     if not drawn:
         return ""
     got, wanted, row, column = drawn[0]

@@ -13,10 +13,9 @@ from ecochaos.checking import card, cells, solutions
 from ecochaos.checking.advice import advice_on
 from ecochaos.checking.behaviour import summarise
 from ecochaos.checking.diagnosis import diagnose
-from ecochaos.checking.diagnosis.probes import pasteable
 from ecochaos.checking.facts import Fact
 from ecochaos.checking.guards import quiet
-from ecochaos.checking.kinds import Kind, Trial
+from ecochaos.checking.kinds import Kind
 from ecochaos.checking.verdicts import CheckFailed, Mistake, Wrong, not_attempted
 
 _SWITCHED_OFF = solutions.Page("Your instructor has switched off the solutions for this lesson. The hints still work.")
@@ -67,12 +66,12 @@ class Lesson:
             with quiet():
                 self._mark(exercise, namespace, seed)
         except Wrong as fault:
-            raise self._fail(exercise, fault, namespace) from None
+            raise self._fail(exercise, fault, namespace.get(name)) from None
         self._passed.add(name)
         if seed == 0 and card.shell():
-            card.Card("right", exercise.praise, self._progress(name), namespace[name]).show(_praise(exercise))
+            card.show_success(namespace[name], exercise.praise, self._progress(name))
         elif seed == 0:
-            print(_praise(exercise))
+            print(f"Correct. {exercise.praise}".strip())
 
     def hint(self, name: str) -> None:
         """Print the hints so far for an exercise, and one more."""
@@ -120,49 +119,25 @@ class Lesson:
             diagnose(fault, name, exercise.facts, others, namespace)
             raise
 
-    def _fail(self, exercise: Exercise, fault: Wrong, namespace: Mapping[str, Any]) -> CheckFailed:
+    def _fail(self, exercise: Exercise, fault: Wrong, answer: Any) -> CheckFailed:
         """Show the verdict where that is possible, and return the error that marks it."""
-        name, is_blank = exercise.name, fault.diagnosis == "not-attempted"
-        self._passed.discard(name)
+        self._passed.discard(exercise.name)
         self.failing_input = tuple((fault.at or {}).values())
-        failure = CheckFailed(f"{'Not attempted yet:' if is_blank else 'Not yet.'} {fault}", fault.diagnosis)
+        opening = "Not attempted yet:" if fault.diagnosis == "not-attempted" else "Not yet."
+        failure = CheckFailed(f"{opening} {fault}", fault.diagnosis)
         with quiet():
             failure._for_marking = {"finding": fault.finding, "behaviour": summarise(fault.trial)}
-        if not card.shell():
-            return failure
-        message, answer = str(fault), namespace.get(name)
-        shown = card.Card("blank" if is_blank else "wrong", message, self._progress(name), answer, hints=exercise.hints)
-        if is_blank:
-            shown.message = message[0].upper() + message[1:]
-            shown.last_word = (
-                "Try an answer, however rough, and the worked solution is offered here." * self._shows_solutions
-            )
-        elif self._shows_solutions:
-            shown.solution = solutions.solution_code(self.name, name)
-        if isinstance(fault.trial, Trial):
-            shown.trial = fault.trial
-            shown.call = (
-                pasteable(name, answer, fault.at)
-                if fault.at and callable(answer) and not hasattr(answer, "subs")
-                else ""
-            )
-        shown.show()
+        if card.shell():
+            solution = solutions.solution_code(self.name, exercise.name) if self._shows_solutions else ""
+            card.show_failure(exercise.name, answer, fault, exercise.hints, solution, self._progress(exercise.name))
         return failure
 
-    def _progress(self, name: str) -> tuple[int, int, str]:
+    def _progress(self, name: str) -> card.Progress:
         """Count the exercises in the same part of the lesson as this one."""
-        is_core = {other: flag for other, flag in solutions.parts(self.name).items() if other in self.exercises}
-        part = (
-            {other for other, flag in is_core.items() if flag == is_core[name]}
-            if name in is_core
-            else set(self.exercises)
-        )
-        what = (
-            {True: "core exercises", False: "further exercises"}[is_core[name]]
-            if len(set(is_core.values())) > 1 and name in is_core
-            else "exercises"
-        )
-        return len(part & self._passed), len(part), what
+        is_core = dict.fromkeys(self.exercises, True) | solutions.parts(self.name)
+        part = {other for other in self.exercises if is_core[other] == is_core[name]}
+        what = "" if len(part) == len(self.exercises) else "core " if is_core[name] else "further "
+        return card.Progress(len(part & self._passed), len(part), f"{what}exercises")
 
     def _find(self, name: str) -> Exercise:
         if not isinstance(name, str) or name not in self.exercises:
@@ -179,7 +154,3 @@ class Lesson:
             return Wrong(advice, "not-attempted")
         cause = f"If its cell stopped with that {type(last_error).__name__}, mend that first, and run the cell again."
         return Wrong(f"Nothing is called `{name}` yet. {cause}{advice_on(last_error)}", "crash")
-
-
-def _praise(exercise: Exercise) -> str:
-    return f"Correct. {exercise.praise}".strip()

@@ -34,7 +34,7 @@ def parts(lesson: str) -> dict[str, bool]:
     """Say of each answer cell whether it is in the core, by the learner's copy or else by the master."""
     found, is_core = {}, True
     for cell in _cells(Path(f"{lesson}.ipynb")) or _cells(_master(lesson)):
-        if cell["cell_type"] == "markdown" and (heading := re.search(r"^## +(.*)", "".join(cell["source"]), re.M)):
+        if cell.get("cell_type") == "markdown" and (heading := re.search(r"^## +(.*)", "".join(cell["source"]), re.M)):
             is_core = not heading[1].lower().startswith("going further")
         elif (meta := cell.get("metadata", {}).get("nbgrader", {})).get("solution"):
             found[meta.get("grade_id")] = is_core

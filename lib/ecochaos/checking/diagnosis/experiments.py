@@ -57,9 +57,9 @@ def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
         pairs = [(old, new) for old, new in found if new and new.got.size == old.got.size == new.wanted.size]
         tried += [name] * (len(pairs) == len(bases))
         for pair in pairs:
-            got, wanted = (np.array([part.of(case[side]) for case in pair]) for side in (1, 2))
+            got, wanted = np.array([[part.of(case.got), part.of(case.wanted)] for case in pair]).swapaxes(0, 1)
             for what, values in {"got": got, "wanted": wanted, "ratio": got / wanted, "gap": got - wanted}.items():
-                if not np.allclose(*values, rtol=1e-9, atol=1e-13):
+                if not np.allclose(values[0], values[1], rtol=1e-9, atol=1e-13):
                     moved[what].add(name)
     if ignored := [name for name in tried if name in moved["wanted"] - moved["got"]]:
         cause = "Is a term missing, or has a number taken its place?"

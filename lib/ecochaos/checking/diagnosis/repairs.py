@@ -105,7 +105,8 @@ class ConditionJudge:
 
     def _truth(self, candidate: Any, at_point: bool) -> np.ndarray:
         if at_point:
-            return np.atleast_2d(candidate).all(axis=0) if np.asarray(candidate).dtype == bool else np.empty(0)
+            rows = np.atleast_2d(candidate)
+            return np.asarray(rows.all(axis=0)) if rows.dtype == bool else np.empty(0)
         return self._survey.kind.holds(candidate, self._survey.points[self._chosen])
 
     def is_original(self, candidate: Any, at_point: bool) -> bool:
@@ -127,8 +128,8 @@ def repair(name: str, namespace: Mapping[str, Any], formula: Any, judge: Judge, 
             found = search.run(clock if is_last else clock.share(0.7))
             break
     if found is None and formula is not None:
-        lines = clock.attempt(lambda: program.printed(name, formula))
-        if lines and (search := _Search.of(lines, judge, clock)):
+        printed = clock.attempt(lambda: program.printed(name, formula))
+        if printed and (search := _Search.of(printed, judge, clock)):
             found = search.run(clock)
     return found
 

@@ -1,0 +1,234 @@
+"""What is said of a wrong answer that no exercise lists. The exercises here are made up, and list no mistakes."""
+
+import os
+import re
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from ecochaos.checking import (
+    CheckFailed,
+    Condition,
+    Exercise,
+    Fact,
+    Formula,
+    Function,
+    Lesson,
+    Numbers,
+    cases,
+    diagnosis,
+)
+from ecochaos.checking.behaviour import are_alike
+from ecochaos.checking.diagnosis import clock
+
+a, b, n = sp.symbols("a b n")
+RATES = {"a": (1.5, 4.0), "b": (0.1, 0.9)}
+SET_UP = "import numba, numpy as np, sympy as sp\na, b, n = sp.symbols('a b n')"
+
+
+def recruits(x0, a, b, steps):
+    counts = [x0]
+    for _ in range(steps):
+        counts.append(a * counts[-1] / (1 + b * counts[-1]))
+    return counts
+
+
+LOOP = """
+def orbit(x0, a, b, steps):
+    x, counts = x0, [x0]
+    for i in range(steps):
+        x = a*x/(1 + b*x)
+        counts.append(x)
+    return counts
+"""
+STARTS = cases(4, x0=(0.1, 0.5), **RATES, steps=range(5, 9))
+EXERCISES = [
+    Exercise("orbit", Function(recruits, STARTS, rows="year"), hints=[]),
+    Exercise("mean", Function(lambda x0, a, b, steps: np.mean(recruits(x0, a, b, steps)), STARTS), hints=[]),
+    Exercise(
+        "level",
+        Formula((a - 1) / b, RATES),
+        hints=[],
+        facts=[Fact("One year should leave it unchanged.", lambda x, at: (at.a * x() / (1 + at.b * x()), x()))],
+    ),
+    Exercise("peak", Formula(a / (b + a * b + 1), RATES), hints=[]),
+    Exercise("pair", Formula([a / b, a - b], RATES, labels=("N", "P")), hints=[]),
+    Exercise("grows", Condition((a * b > 1) & (a < 3), RATES), hints=[]),
+    Exercise("golden", Numbers((1 + 5**0.5) / 2, tolerance=1e-8), hints=[]),
+]
+
+
+@pytest.fixture(autouse=True)
+def time_enough(monkeypatch):
+    """So that a busy machine changes nothing. One test below is about the limit itself."""
+    monkeypatch.setattr(diagnosis, "SECONDS", 120)
+
+
+def check(*cells, name=None, **given):
+    space = {"__name__": "__main__", "lesson": Lesson("test", *EXERCISES), **given}
+    for cell in (SET_UP, *cells):
+        exec(cell, space)
+    name = name or next(exercise.name for exercise in EXERCISES if exercise.name in space)
+    with pytest.raises(CheckFailed) as failure:
+        exec(f"lesson.check({name!r})", space)
+    failure.value.space = space
+    return failure.value
+
+
+@pytest.mark.parametrize(
+    ("cell", "kind", "place"),
+    [
+        ("level = (a + 1)/b", "sign", "`1`"),
+        ("level = a - 1/b", "bracket", "`a - 1/b`"),
+        ("top = a - 1\nlevel = top*b", "operator", "`top*b`"),
+        ("level = (a - 1)/a", "name", "`a`"),
+        ("level = (a - 1)/b**2", "power", "`b**2`"),
+        ("peak = a/(b + a + 1)", "factor", "`a`"),
+        ("peak = a/(b + a*b + 10)", "number", "`10`"),
+        ("x = sp.Symbol('x')\nlevel = sp.solve(a/(1 - b*x) - 1, x)[0] + 0", "sign", "`"),
+        ("pair = [a/b*2, a + b]", "sign", "your answer for P right"),
+        ("grows = (a/b > 1) & (a < 3)", "operator", "`a/b`"),
+        ("grows = (a*b > 1) | (a < 3)", "operator", "|"),
+        (LOOP.replace("(1 + b*x)", "1 + b*x"), "bracket", "`a*x/1 + b*x`"),
+        (LOOP.replace("b*x)", "b*x0)"), "name", "`x0`"),
+        (LOOP.replace("x = a*x", "x += a*x"), "update", "`x += a*x/(1 + b*x)`"),
+        (LOOP.replace("def orbit", "@numba.njit\ndef orbit").replace("1 + b", "1 - b"), "sign", "`b*x`"),
+        (LOOP.replace("orbit", "mean").replace("return counts", "return np.sum(counts)"), "function", "np.sum"),
+        (LOOP.replace("orbit", "mean").replace("return counts", "return np.mean(counts[1:])"), "index", "counts[1:]"),
+        (LOOP.replace("orbit", "mean").replace("(steps)", "(1, steps)")[:-7] + "np.mean(counts)", "range", "range(1"),
+        (
+            LOOP.replace("orbit", "mean").replace("    return counts", "        return np.mean(counts)"),
+            "indentation",
+            "`r",
+        ),
+        ("# größe\nπ = 3; level = (a + 1)/b  # ≠", "sign", "`1`"),
+    ],
+)
+def test_a_slip_is_named_and_placed(cell, kind, place):
+    failure = check(cell)
+    assert (failure.diagnosis, place in str(failure)) == (f"slip:{kind}", True), failure
+
+
+def test_only_the_learners_own_words_are_quoted_so_no_fix_is_given():
+    for cell in ["level = a - 1/b", "peak = a/(b + a + 1)", LOOP.replace("b*x)", "b*x0)")]:
+        finding = check(cell)._for_marking["finding"]
+        assert (quoted := re.findall("`(.*?)`", finding)) and all(words in cell for words in quoted)
+
+
+def test_a_formula_with_no_cell_behind_it_is_searched_as_it_prints():
+    assert "as SymPy prints it. Check the sign of" in str(check(level=(a + 1) / b))
+
+
+def test_a_crash_keeps_its_cause_and_gains_a_place():
+    failure = check(LOOP.replace("counts.append(x)", "counts.append(x + 0*counts[i + 1])"))
+    assert failure.diagnosis == "crash"
+    assert "IndexError" in str(failure) and "Check the index in `counts[i + 1]`" in str(failure)
+
+
+def test_numbas_complaint_gives_way_to_pythons():
+    assert "NameError" in str(check("@numba.njit" + LOOP.replace("b*x", "bx")))
+
+
+@pytest.mark.parametrize(
+    ("answer", "clue", "words"),
+    [
+        ({"orbit": lambda *given: recruits(*given)[::-1]}, "order", "opposite order"),
+        ({"orbit": lambda *given: [given[0], *recruits(*given)[:-1]]}, "shifted", "one year too late"),
+        ({"orbit": lambda *given: [recruits(*given)[-1]] * (given[3] + 1)}, "same-rows", "Every entry"),
+        ({"orbit": lambda *given: np.round(recruits(*given), 2)}, "rounded", "digits"),
+        ({"mean": lambda x0, a, b, steps: np.mean(recruits(x0, a, 0.5, steps))}, "ignored-input", "argument b"),
+        ({"mean": lambda *given: np.mean(recruits(*given[:3], 6))}, "ignored-input", "with steps"),
+        ({"mean": lambda *given: 1.37 * np.mean(recruits(*given))}, "constant-ratio", "too large"),
+        ({"mean": lambda *given: np.mean(recruits(*given)) / given[3] ** 3}, "partial-ratio", "only on steps"),
+        ({"peak": a / (b * sp.exp(a * b) + a * b * (1 + a) ** 2 + 1)}, "fraction", "bottom"),
+        ({"peak": a * sp.exp(a * b) / (b + a * b**2 + 1)}, "special-case", "right when b = 0"),
+        ({"peak": (a - 1) / b}, "neighbour", "`level`"),
+        ({"pair": [a - b, a / b]}, "order", "not in the order"),
+        ({"level": sp.sin(a + b) ** 2 + sp.cos(b) + 7 * a}, "fact", "unchanged. With a="),
+        ({"golden": 1.618}, "rounded", "digits"),
+    ],
+)
+def test_a_pattern_in_the_values_is_noticed(answer, clue, words, monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    failure = check(**answer, recruits=recruits)
+    assert (failure.diagnosis, words in str(failure)) == (f"clue:{clue}", True), failure
+
+
+def test_a_condition_is_told_which_inequality_is_at_fault(monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    assert "`a < 2` shuts out" in str(check(grows=(a * b > 1) & (a < 2)))
+    assert check(grows=a * b > 1).diagnosis == "too-lax"
+
+
+def test_nothing_is_called_close_or_right_that_is_not(monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    assert not re.search("close|within|accura", str(check(peak=a / (b + a * b + 1) * (1 + sp.sin(a * b) / 10**4))))
+    sometimes = sp.Piecewise((a / b, a > 2), (0, True))
+    assert "only in" not in str(check(pair=[sometimes, a * b**3 + 5]))
+
+
+def test_the_failing_call_is_small_and_can_be_pasted():
+    failure = check(LOOP.replace("b*x)", "b*x0)"))
+    (call,) = re.findall(r"`(orbit\(.*?\))`", str(failure))
+    assert call.endswith("steps=2)") and "off at year 2" in str(failure)
+    assert eval(call, failure.space) != pytest.approx(eval(call, {"orbit": recruits}))
+    assert eval("orbit(*lesson.failing_input)", failure.space) == eval(call, failure.space)
+
+
+@pytest.mark.parametrize(
+    "effect",
+    [
+        "log.append(1)",
+        "note()",
+        "global calls; calls += 1",
+        "tally[0] += 1",
+        "open(path, 'a').write('x')",
+        "np.savetxt(f'{path}{len(os.listdir(path.parent))}', [1])",
+        "from pathlib import Path; Path(f'{path}{len(log)}').touch()",
+        "orbit.calls = getattr(orbit, 'calls', 0) + 1",
+        "np.random.rand()",
+        "rng.random()",
+        "print(x0)",
+    ],
+)
+def test_the_search_repeats_no_side_effect(effect, tmp_path, monkeypatch, capfd):
+    def traces(folder):
+        folder.mkdir()
+        np.random.seed(1)
+        given = "log, calls, tally, rng = [], 0, np.zeros(1), np.random.default_rng(1)\ndef note(): log.append(2)"
+        cell = LOOP.replace("1 + b", "1 - b").replace("    x, counts", f"    {effect}\n    x, counts")
+        space = check(given, f"{cell}\nlog.append(3)", path=folder / "notes", os=os).space
+        files = {path.name: path.read_text() for path in folder.iterdir()}
+        counts = space["calls"], space["tally"][0], getattr(space["orbit"], "calls", 0)
+        return space["log"], counts, files, np.random.rand(), space["rng"].random(), capfd.readouterr()
+
+    searched = traces(tmp_path / "with")
+    monkeypatch.setattr(diagnosis, "SECONDS", 0)
+    assert searched == traces(tmp_path / "without")
+
+
+def test_the_search_keeps_to_its_time_among_edits_that_never_end(monkeypatch):
+    """The clock is a counter here, which ticks whenever it is read."""
+    ticks = iter(np.arange(0, 60, 1e-4))
+    monkeypatch.setattr(clock, "time", type("Counter", (), {"perf_counter": staticmethod(lambda: next(ticks))}))
+    monkeypatch.setattr(diagnosis, "SECONDS", 1.7)
+    cell = """
+def orbit(x0, a, b, steps):
+    counts = [x0]
+    while len(counts) <= steps:
+        try:
+            counts.append(np.sin(a*counts[-1])**2 + b)
+        except Exception:
+            pass
+    return counts
+"""
+    assert "first off at year 1" in str(check(cell))
+    assert 1.7 <= next(ticks) < 2
+
+
+def test_answers_that_behave_alike_are_known_however_they_are_written():
+    first, same, other = (
+        check(cell)._for_marking["behaviour"] for cell in ["level = (a + 2)/b", "level = 2.0/b + a/b", "level = a/b"]
+    )
+    assert are_alike(first, same) and not are_alike(first, other)

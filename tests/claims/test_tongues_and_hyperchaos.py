@@ -101,6 +101,6 @@ def test_the_three_reserves_are_points_of_the_model():
         assert ec.lyapunov(independent_predator, c=c, r=r, p=0.001).exponents == pytest.approx(exponents, abs=0.006)
 
 
-def test_hyperchaos_ends_near_an_appetite_of_a_quarter():
-    second = sweep(c=[0.24, 0.29, 0.35], r=np.linspace(3.85, 3.98, 27), p=0.001, steps=20_000, second=True).second
+def test_hyperchaos_ends_near_an_appetite_of_0_28():
+    second = sweep(c=[0.27, 0.3, 0.35], r=np.linspace(3.85, 4, 151), p=0.001, steps=20_000, second=True).second
     assert (second > 0.005).any(axis=1).tolist() == [True, False, False]

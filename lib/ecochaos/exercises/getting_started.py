@@ -10,6 +10,7 @@ import ecochaos as ec
 from ecochaos.checking import (
     Condition,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -18,6 +19,7 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     plots,
 )
 
@@ -33,15 +35,18 @@ def _count_cases(rng: np.random.Generator) -> list[Inputs]:
     return [{"counts": counts} for counts in (*fractional, rng.integers(20, 200, 5))]
 
 
-def _orbit(x: float, r: float, h: float, steps: int, slip: str = "") -> np.ndarray:
-    counts = [x]
+def _orbit(x0: float, r: float, h: float, steps: int) -> np.ndarray:
+    counts = [x0]
     for _ in range(steps):
-        x = counts[0] if slip == "stuck" else x
-        x = r * (x - h) if slip == "netted-first" else r * x - h
-        x = max(x, 0) if slip == "clipped" else x
-        x = int(x) if slip == "whole-numbers" and isinstance(counts[0], int) else x
-        counts.append(x)
-    return np.array({"no-start": counts[1:], "one-short": counts[:-1], "early-return": counts[:2]}.get(slip, counts))
+        counts.append(r * counts[-1] - h)
+    return np.array(counts)
+
+
+def _orbit_in_array_like_start(x0: float, r: float, h: float, steps: int) -> np.ndarray:
+    counts = np.full(steps + 1, x0)
+    for step in range(steps):
+        counts[step + 1] = r * counts[step] - h
+    return counts
 
 
 def _orbit_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -51,25 +56,39 @@ def _orbit_cases(rng: np.random.Generator) -> list[Inputs]:
 
 
 PLOTTED = np.column_stack([np.arange(9), _orbit(100, 1.2, 25, 8)])
+LEEWAY = (0.01, 0.5)  # counts may be rounded to whole fish
+
+
+def _misses(points: np.ndarray) -> np.ndarray:
+    """Say, for each generation, whether its point is out of place."""
+    return np.asarray(~(np.abs(points[points[:, 0].argsort()] - PLOTTED) <= LEEWAY).all(axis=1))
 
 
 def _shows(answer: Any, *, first: int = 0, sideways: bool = False) -> bool:
-    """Say whether the orbit is drawn, with its start at generation `first`. Counts may be rounded to whole fish."""
+    """Say whether the orbit is drawn, with its start at generation `first`."""
     drawn = [points for ax in plots.read_axes(answer) for points in plots.series(ax) if points.shape == PLOTTED.shape]
-    drawn = [(points[:, ::-1] if sideways else points) - (first, 0) for points in drawn]
-    return any((np.abs(points[points[:, 0].argsort()] - PLOTTED) <= (0.01, 0.5)).all() for points in drawn)
+    return any(not _misses((points[:, ::-1] if sideways else points) - (first, 0)).any() for points in drawn)
 
 
 def _test_plot(answer: Any) -> None:
     axes = plots.read_axes(answer)
+    drawn = [points for ax in axes for points in plots.series(ax)]
+    if not drawn:
+        raise Wrong("Nothing is drawn on your axes.")
+    candidates = [points for points in drawn if len(points) == len(PLOTTED)]
+    if not candidates:
+        most = max(map(len, drawn))
+        raise Wrong(f"Generations 0 to 8 make 9 points, but the longest series in your plot has {most}.", "point-count")
+    misses = min(map(_misses, candidates), key=np.count_nonzero)
+    if misses.any():
+        place = f"Your points first leave this pond's orbit at generation {misses.argmax()}."
+        raise Wrong(f"{place} Check the start, r, h and the horizontal values against the task.")
     labels = [plots.labels(ax) for ax in axes if _shows(ax)]
-    if not labels:
-        most = max((len(points) for ax in axes for points in plots.series(ax)), default=0)
-        if most != len(PLOTTED):
-            raise Wrong(f"Generations 0 to 8 make 9 points, but the longest series in your plot has {most}.")
-        raise Wrong("Your points are not this pond's orbit. Check r, h and the start against the task.")
+    if not any(map(all, labels)):
+        raise Wrong("The points are right. Now label both axes.")
     if not any("generation" in across and "fish" in up for across, up in labels):
-        raise Wrong('The points are right. Now put "generation" in the horizontal label, and "fish" in the vertical.')
+        advice = 'Now put "generation" in the horizontal label, and "fish" in the vertical.'
+        raise Wrong(f"The points are right. {advice}", "label-words")
 
 
 harvest_first = Exercise(
@@ -92,6 +111,13 @@ harvest_first = Exercise(
             "rounded-down",
             lambda x, r, h: int(r * (x - h)),
             "Your rule is right, but you round its result down. This model keeps fractions of a fish.",
+        ),
+    ],
+    facts=[
+        Fact("With h changed to 0, the fish should simply multiply by r.", lambda after, at: (after(h=0), at.r * at.x)),
+        Fact(
+            "With h changed to x, the net takes every fish, so the next generation should be 0.",
+            lambda after, at: (after(h=at.x), 0),
         ),
     ],
     hints=[
@@ -133,6 +159,12 @@ growth_factors = Exercise(
             "1.",
         ),
     ],
+    facts=[
+        Fact(
+            "Each count times its factor should give the next count.",
+            lambda factors, at: (at.counts[:-1] * factors(), at.counts[1:]),
+        ),
+    ],
     hints=[
         "Dividing one array by another of the same length divides them entry by entry.",
         "You need two slices: one with every count but the first, and one with every count but the last.",
@@ -146,44 +178,51 @@ harvest_orbit = Exercise(
     mistakes=[
         Mistake(
             "no-start",
-            partial(_orbit, slip="no-start"),
+            lambda *arguments: _orbit(*arguments)[1:],
             "Your orbit begins at generation 1. Its first entry should be the start, x0.",
         ),
         Mistake(
             "one-short",
-            partial(_orbit, slip="one-short"),
+            lambda *arguments: _orbit(*arguments)[:-1],
             "You stop one generation early. With the start, `steps` steps make steps + 1 counts.",
         ),
         Mistake(
             "stuck",
-            partial(_orbit, slip="stuck"),
+            edited(_orbit, {"counts[-1]": "x0"}),
             "Every step of yours begins again from x0. Each should begin from the latest count.",
         ),
         Mistake(
             "netted-first",
-            partial(_orbit, slip="netted-first"),
+            edited(_orbit, {"r * counts[-1] - h": "r * (counts[-1] - h)"}),
             "That is the neighbour's pond. In ours the fish breed first, and the net comes afterwards.",
         ),
         Mistake(
             "clipped",
-            partial(_orbit, slip="clipped"),
+            edited(_orbit, {"r * counts[-1] - h": "max(r * counts[-1] - h, 0)"}),
             "You stop the count at 0. That is good biology, but this model has no such rule: let it go negative.",
         ),
         Mistake(
             "early-return",
-            partial(_orbit, slip="early-return"),
+            lambda *arguments: _orbit(*arguments)[:2],
             "Your orbit ends after one step. Is `return` inside the loop? Line it up with the `for`.",
         ),
         Mistake(
             "whole-numbers",
-            partial(_orbit, slip="whole-numbers"),
-            "Your counts lose their fractions when the start is a whole number. An array made from integers "
-            "holds only integers, so make yours with np.zeros, or with dtype=float.",
+            _orbit_in_array_like_start,
+            "Your counts lose their fractions when the start is a whole number. Are they in an array made from "
+            "integers? That holds only integers, so make yours with np.zeros, or with dtype=float.",
         ),
         Mistake(
             "last-only",
             lambda x0, r, h, steps: _orbit(x0, r, h, steps)[-1],
             "That is the last count, and it is right. Collect every count in a list as you go, and return the list.",
+        ),
+    ],
+    facts=[
+        Fact("The first count should be the start.", lambda counts, at: (counts()[0], at.x0)),
+        Fact(
+            "Each count should follow from the one before it, by our pond's map.",
+            lambda counts, at: (counts()[1:], at.r * counts()[:-1] - at.h),
         ),
     ],
     hints=[
@@ -251,6 +290,12 @@ steady_stock = Exercise(
             "Python divides before it subtracts, so put brackets round the whole denominator.",
         ),
     ],
+    facts=[
+        Fact(
+            "One step of the map should leave a fixed point as it was.",
+            lambda stock, at: (at.r * stock() - at.h, stock()),
+        ),
+    ],
     hints=[
         "Write the next generation in terms of x, and ask for it to equal x.",
         "sp.solve(sp.Eq(left, right), x) returns a list of solutions, and [0] takes the first.",
@@ -265,7 +310,9 @@ harvest_effect = Exercise(
         Mistake(
             "wrong-variable", r**3, "That is the effect of one more fish at the start. Differentiate in h, not in x."
         ),
-        Mistake("two-generations", -(1 + r), "That is the effect on generation 2. Apply the rule once more."),
+        Mistake(
+            "two-generations", -(1 + r), "That is the effect on generation 2. Have you applied the rule three times?"
+        ),
         Mistake(
             "four-generations",
             -(1 + r + r**2 + r**3),
@@ -276,6 +323,15 @@ harvest_effect = Exercise(
             "not-differentiated",
             r**3 * x - h * (1 + r + r**2),
             "That is generation 3 itself. Now ask how it changes with h.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "A larger harvest leaves fewer fish, so the derivative should lie below 0.", lambda effect, at: effect() < 0
+        ),
+        Fact(
+            "At r = 1 the fish only replace themselves, so each of the three harvests should add -1 to the derivative.",
+            lambda effect, at: (effect(r=1), -3),
         ),
     ],
     hints=[

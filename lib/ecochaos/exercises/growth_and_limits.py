@@ -1,8 +1,7 @@
 """Lesson 01: one species, after Cellier's section 10.1 and H10.6, and McAllister and co-authors' exercises 1 and 4."""
 
 import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ecochaos.checking import (
     Condition,
     Curve,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -22,8 +22,10 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     plots,
 )
+from ecochaos.checking.drawings import strokes
 
 b, d, h, i, k, m, r, s, P_max, Z0, Z_max = sp.symbols("b d h i k m r s P_max Z0 Z_max")
 
@@ -31,19 +33,37 @@ Rule = Callable[[np.ndarray], np.ndarray]
 PLOTTED_RATE, PLOTTED_REACH = 2.5, 1.5
 
 
-def _corners(r: float, x: float, steps: int, slip: str = "") -> np.ndarray:
-    rows = [(x, 0 if slip == "from-the-axis" else x)]
+def _corners(r: float, x0: float, steps: int) -> np.ndarray:
+    x, corners = x0, [(x0, x0)]
     for _ in range(steps):
         new = r * x * (1 - x)
-        turn = (new, x) if slip == "across-first" else (x, new)
-        rows += [turn] if slip == "no-diagonal" else [turn, (new, new)]
-        x = x if slip == "stuck" else new
-    return np.array(rows[1:] if slip == "no-start" else rows)
+        corners += [(x, new), (new, new)]
+        x = new
+    return np.array(corners)
 
 
 GRID = np.linspace(0, 1, 200)
 COBWEB_RATE = 2.8
 COBWEB = _corners(COBWEB_RATE, 0.1, 8)
+
+
+class _WholeCobweb(Plot):
+    """A cobweb with its eighth generation, which is too small a share of the path for `Plot` to miss it."""
+
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        super().mark(answer, mistakes, rng)
+        panels = {panel for ax in plots.read_axes(answer) for panel in (ax, *ax.figure.axes)}
+        last_move = COBWEB[-2:].mean(axis=0)
+        if not any(_passes_through(stroke.points, last_move) for ax in panels for stroke in strokes(ax)):
+            stops_early = next(mistake for mistake in mistakes if mistake.name == "stops-early")
+            raise Wrong(stops_early.message, stops_early.name)
+
+
+def _passes_through(line: np.ndarray, point: np.ndarray) -> bool:
+    starts, moves = line[:-1], np.diff(line, axis=0)
+    along = ((point - starts) * moves).sum(axis=1) / np.maximum((moves**2).sum(axis=1), 1e-30)
+    nearest = starts + along.clip(0, 1)[:, None] * moves
+    return bool((np.linalg.norm(nearest - point, axis=1) < 0.006).any())
 
 
 def _logistic(x: np.ndarray) -> np.ndarray:
@@ -54,27 +74,66 @@ def _ricker(x: np.ndarray) -> np.ndarray:
     return x * np.exp(PLOTTED_RATE * (1 - x))
 
 
+def _series(answer: Any) -> list[np.ndarray]:
+    """Return the horizontal and the vertical values of each line or scatter that could be a curve."""
+    return [points.T for ax in plots.read_axes(answer) for points in plots.series(ax) if len(points) > 2]
+
+
+def _follows(series: np.ndarray, curve: Rule) -> np.ndarray:
+    """Say, for each point, whether it lies on `curve`."""
+    return np.asarray(np.isclose(series[1], curve(series[0]), atol=0.01))
+
+
 def _graphs(answer: Any, curve: Rule) -> list[np.ndarray]:
     """Return the horizontal positions of each line or scatter that follows `curve`."""
-    series = [points.T for ax in plots.read_axes(answer) for points in plots.series(ax) if len(points) > 2]
-    return [across for across, up in series if np.allclose(up, curve(across), atol=0.01)]
+    return [series[0] for series in _series(answer) if _follows(series, curve).all()]
+
+
+def _departure(answer: Any, curve: Rule) -> str:
+    """Say where the nearest of the curves that are neither map's graph leaves this one."""
+    strays = [series for series in _series(answer) if not any(_follows(series, f).all() for f in (_logistic, _ricker))]
+    if not strays:
+        return "Have you drawn it, on the axes that you stored?"
+    nearest = max(strays, key=lambda series: _follows(series, curve).mean())
+    across, up = nearest[:, _follows(nearest, curve).argmin()]
+    return f"The nearest passes through ({across:.3g}, {up:.3g}), which is off that graph."
 
 
 def _test_humps(answer: Any) -> None:
-    axes = plots.read_axes(answer)
     for name, curve in [("the logistic map", _logistic), ("the Ricker map", _ricker)]:
         graphs = _graphs(answer, curve)
         if not graphs:
-            raise Wrong(f"None of your curves is the graph of {name} at r = 2.5, with x across and the next x up.")
-        if not any(len(x) >= 20 and x.min() <= 0.1 and x.max() >= PLOTTED_REACH - 0.1 for x in graphs):
-            raise Wrong(f"Your graph of {name} should run from x = 0 to 1.5, through at least 20 points.")
-    if not all(map(any, zip(*map(plots.labels, axes), strict=True))):
-        raise Wrong("Both curves are right. Now label both axes, so that a reader knows what they show.")
+            fault = f"None of your curves is the graph of {name} at r = 2.5, with x across and the next x up."
+            raise Wrong(f"{fault} {_departure(answer, curve)}")
+        whole = [x for x in graphs if x.min() <= 0.1 and x.max() >= PLOTTED_REACH - 0.1]
+        if not whole:
+            widest = max(graphs, key=np.ptp)
+            reach = f"from x = {widest.min():.3g} to {widest.max():.3g}"
+            raise Wrong(f"Your graph of {name} runs {reach}, but it should run from 0 to 1.5.", "incomplete")
+        count = max(len(np.unique(x[(x > -1e-9) & (x < PLOTTED_REACH + 1e-9)])) for x in whole)
+        if count < 20:
+            raise Wrong(f"Your graph of {name} needs 20 points from x = 0 to 1.5, but has {count}.", "too-coarse")
+    if not all(map(any, zip(*map(plots.labels, plots.read_axes(answer)), strict=True))):
+        raise Wrong("Both curves are right. Now label both axes, so that a reader knows what they show.", "unlabelled")
 
 
 def _draws(curve: Rule) -> Callable[[Any], bool]:
     """Recognise a plot that holds this wrong curve, over a stretch long enough to tell it from a right one."""
     return lambda answer: any(x.max() > 1.1 for x in _graphs(answer, curve))
+
+
+def _is_summit(height: float, rule: Rule) -> bool:
+    """Say whether this is the height of a map's hump, as a fine grid finds it."""
+    return bool(np.isclose(height, rule(np.linspace(0, 4, 4001)).max(), rtol=1e-4))
+
+
+def _is_slope(slope: float, rule: Callable[[float], float], x: float) -> bool:
+    """Say whether one step of a map multiplies a small perturbation of x by this slope."""
+    return bool(np.isclose(slope, (rule(x + 1e-6) - rule(x - 1e-6)) / 2e-6, atol=1e-6))
+
+
+def _rescaled_step(P: float, r: float, K: float) -> float:
+    return r * P * (1 - P / K)
 
 
 def _squarings(x0: float, gap: float) -> float:
@@ -140,6 +199,12 @@ doubling_time = Exercise(
             "You add the same number of animals in every step, but the newcomers breed as well.",
         ),
     ],
+    facts=[
+        Fact(
+            "In that many steps, the population should be multiplied by 2.",
+            lambda time, at: ((1 + at.b - at.d) ** time(), 2),
+        ),
+    ],
     hints=[
         "The start cancels, so you need the i at which r**i equals 2.",
         "Take the logarithm of both sides, and then write r in terms of b and d.",
@@ -163,6 +228,15 @@ hunted_equilibrium = Exercise(
             "fastest-growth",
             P_max * (1 - m / k) / 2,
             "That is the top of the arch, where the population grows fastest. At an equilibrium dP/dt itself is 0.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "At an equilibrium, dP/dt should be 0.", lambda P, at: (at.k * P() * (1 - P() / at.P_max) - at.m * P(), 0)
+        ),
+        Fact(
+            "With m changed to 0 nobody hunts, so the population should settle at P_max.",
+            lambda P, at: (P(m=0), at.P_max),
         ),
     ],
     hints=[
@@ -202,6 +276,17 @@ rescaling = Exercise(
             "Your r is right. Python reads a/h*k as (a/h)*k, so put brackets round the whole denominator of K.",
         ),
     ],
+    facts=[
+        Fact(
+            "One step of the map with your r and K should leave a population of P_max as it was.",
+            lambda pair, at: (_rescaled_step(at.P_max, *pair()), at.P_max),
+        ),
+        Fact(
+            "From P = 1, the map with your r and K should give the same next population as the map with h, k and "
+            "P_max.",
+            lambda pair, at: (_rescaled_step(1, *pair()), 1 + at.h * at.k * (1 - 1 / at.P_max)),
+        ),
+    ],
     hints=[
         "Multiply out both right-hand sides. Each is (something)*P - (something)*P**2.",
         "The terms in P give r at once. The terms in P**2 give r/K, and so K.",
@@ -222,33 +307,44 @@ cobweb_corners = Exercise(
     mistakes=[
         Mistake(
             "across-first",
-            partial(_corners, slip="across-first"),
+            lambda *arguments: _corners(*arguments)[:, ::-1],
             "Your path is the mirror image of a cobweb. Go vertically to the graph first, and only then across.",
         ),
         Mistake(
             "no-diagonal",
-            partial(_corners, slip="no-diagonal"),
+            edited(_corners, {", (new, new)": ""}),
             "You have the corners on the graph, but the path must return to the diagonal after each of them.",
         ),
         Mistake(
             "from-the-axis",
-            partial(_corners, slip="from-the-axis"),
+            edited(_corners, {"(x0, x0)": "(x0, 0)"}),
             "Many books start a cobweb on the horizontal axis, as you do. Ours starts on the diagonal.",
         ),
         Mistake(
             "no-start",
-            partial(_corners, slip="no-start"),
+            lambda *arguments: _corners(*arguments)[1:],
             "Your path begins on the graph. Its first row should be the start, on the diagonal.",
         ),
         Mistake(
             "stuck",
-            partial(_corners, slip="stuck"),
+            edited(_corners, {"x = new": "x = x0"}),
             "Every step of yours begins again from x0. At the end of each, replace the old x by the new one.",
         ),
         Mistake(
             "early-return",
             lambda r, x0, steps: _corners(r, x0, 1),
             "Your path ends after one step. Is `return` inside the loop? Line it up with the `for`.",
+        ),
+    ],
+    facts=[
+        Fact("Corner 0 should be (x0, x0).", lambda corners, at: (corners()[0], at.x0)),
+        Fact(
+            "Corners 1, 3, 5, ... should have the height of the map's graph.",
+            lambda corners, at: (corners()[1::2, 1], at.r * corners()[1::2, 0] * (1 - corners()[1::2, 0])),
+        ),
+        Fact(
+            "Corners 0, 2, 4, ... should have the height of the diagonal.",
+            lambda corners, at: (corners()[::2, 1], corners()[::2, 0]),
         ),
     ],
     hints=[
@@ -265,7 +361,7 @@ GRAPH_AND_DIAGONAL = [
 
 cobweb_plot = Exercise(
     "cobweb_plot",
-    Plot([*GRAPH_AND_DIAGONAL, Curve("the cobweb's path", COBWEB)]),
+    _WholeCobweb([*GRAPH_AND_DIAGONAL, Curve("the cobweb's path", COBWEB)]),
     mistakes=[
         Mistake(
             "across-first",
@@ -309,23 +405,35 @@ logistic_balance = Exercise(
         Mistake(
             "slope-at-zero",
             [1 - 1 / r, r],
-            "The fixed point is right, but you took the slope at x = 0. Differentiate, then put in your fixed point.",
+            "The fixed point is right, but your multiplier is the slope at x = 0. Differentiate the whole map, and "
+            "then put in your fixed point.",
         ),
         Mistake(
             "slope-of-change",
             [1 - 1 / r, 1 - r],
-            "The fixed point is right, but you differentiated the change f(x) - x. The multiplier is the slope of f.",
+            "The fixed point is right, but your multiplier is too small by 1. Did you differentiate the change f(x) - "
+            "x in place of f, or lose a term of the product rule?",
         ),
         Mistake(
             "root-of-f",
             [1, -r],
-            "You solved f(x) = 0, which finds where the population vanishes. A fixed point has f(x) = x.",
+            "At your point f(x) = 0, so the population vanishes. A fixed point has f(x) = x.",
         ),
         Mistake("swapped", [2 - r, 1 - 1 / r], "The entries are swapped: the fixed point comes first."),
         Mistake(
             "lost-bracket",
             [r - 1 / r, 2 - r],
             "The multiplier is right. Python divides before it subtracts, so bracket the top of your fixed point.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "One step of the map should leave a fixed point as it was.",
+            lambda pair, at: (at.r * pair()[0] * (1 - pair()[0]), pair()[0]),
+        ),
+        Fact(
+            "The multiplier should equal the slope of the map at your fixed point.",
+            lambda pair, at: _is_slope(pair()[1], lambda x: at.r * x * (1 - x), pair()[0]),
         ),
     ],
     hints=[
@@ -343,14 +451,22 @@ ricker_multiplier = Exercise(
         Mistake(
             "no-product-rule",
             -r,
-            "One term is missing. The map is x times an exponential, so its derivative needs the product rule.",
+            "Your multiplier is too small by 1. Did you lose a term of the product rule, or differentiate the change "
+            "f(x) - x in place of f?",
         ),
         Mistake("lost-sign", 1 + r, "Check a sign. The exponent r*(1 - x) falls as x rises."),
         Mistake(
             "always-zero",
             0,
-            "Your multiplier is 0 for every r. Differentiate before you put in x = 1, and remember that the chain "
-            "rule brings a factor -r down from the exponent.",
+            "Your multiplier is 0 for every r. Did you put in x = 1 before you differentiated, or lose the factor r "
+            "that the chain rule brings down from the exponent?",
+        ),
+    ],
+    facts=[
+        Fact("At r = 0 the map changes nothing, so the multiplier should be 1.", lambda R, at: (R(r=0), 1)),
+        Fact(
+            "The multiplier should match what one step does to a small perturbation, say from x = 1 to 1.000001.",
+            lambda R, at: _is_slope(R(), lambda x: x * np.exp(at.r * (1 - x)), 1),
         ),
     ],
     hints=[
@@ -408,6 +524,16 @@ largest_generation = Exercise(
         ),
         Mistake("swapped", [sp.exp(r - 1) / r, r / 4], "The entries are swapped: the logistic map comes first."),
     ],
+    facts=[
+        Fact(
+            "The logistic map's entry should match the greatest height of its graph.",
+            lambda pair, at: _is_summit(pair()[0], lambda x: at.r * x * (1 - x)),
+        ),
+        Fact(
+            "The Ricker map's entry should match the greatest height of its graph.",
+            lambda pair, at: _is_summit(pair()[1], lambda x: x * np.exp(at.r * (1 - x))),
+        ),
+    ],
     hints=[
         "At the top of a hump the slope is 0. Solve f'(x) = 0, and then put that x into f.",
         "The Ricker map needs the product rule. The exponential is never 0, so you may divide by it.",
@@ -447,7 +573,8 @@ fishery_settles = Exercise(
         Mistake(
             "old-fixed-point",
             s * abs(1 - r) < 1,
-            "You took the slope at x = 1, which is no longer a fixed point once fishing begins. Find the new one.",
+            "Your condition is about the slope at x = 1, which is no longer a fixed point once fishing begins. Find "
+            "the new one.",
         ),
         Mistake(
             "unfished-slope",
@@ -497,6 +624,13 @@ food_solution = Exercise(
             "You multiply Z0 by Z_max. Python reads a/2*b as (a/2)*b, so bracket the whole denominator.",
         ),
     ],
+    facts=[
+        Fact("At i = 0 the formula should give Z0.", lambda Z, at: (Z(i=0), at.Z0)),
+        Fact(
+            "The formula's value at i + 1 should follow from its value at i, by the food's map.",
+            lambda Z, at: (Z(i=at.i + 1), 2 * Z() * (1 - Z() / (2 * at.Z_max))),
+        ),
+    ],
     hints=[
         "Compare the food's rule with r*P*(1 - P/K). What are r and K here?",
         "With x = Z/K, work out x0 from Z0, put it in the formula for x[i], and multiply the result by K.",
@@ -517,7 +651,8 @@ settling_time = Exercise(
         Mistake(
             "one-early",
             lambda x0, gap: _settling_time(x0, gap) - 1,
-            "That is the last generation still outside the gap. We want the first one inside it.",
+            "You are always one generation early. We want the first generation inside the gap, and not the last one "
+            "outside it.",
         ),
         Mistake(
             "one-late",
@@ -528,17 +663,30 @@ settling_time = Exercise(
         Mistake(
             "lost-half",
             lambda x0, gap: _settling_time(x0, gap / 2),
-            "Your distance from 1/2 is twice too large. Look at the factor in front of the closed form.",
+            "Your results are those for a gap half as wide. Is your distance from 1/2 twice too large? Look at the "
+            "factor in front of the closed form.",
         ),
         Mistake(
             "signed-distance",
             lambda x0, gap: _settling_time(x0, gap) if x0 < 0.5 else 0,
-            "You are right for starts below 1/2, but above it your distance is negative. Take its size, with abs.",
+            "You are right for starts below 1/2, but above it you return 0. Is your distance negative there? Take its "
+            "size, with abs.",
         ),
         Mistake(
             "log-of-negative",
             lambda x0, gap: _settling_time(x0, gap) if x0 < 0.5 else math.nan,
-            "You are right for starts below 1/2. Above it you take the logarithm of a negative number: use abs.",
+            "You are right for starts below 1/2, but above it you return nan. Do you take the logarithm of a negative "
+            "number? Use abs.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "For a gap as wide as this, the result should match what you find by running the map and counting.",
+            lambda time, at: at.gap < 1e-12 or time() == _settling_in_floats(at.x0, at.gap),
+        ),
+        Fact(
+            "A start of 1 - x0 is as far from 1/2 as x0, and has the same next generation, so it should take as long.",
+            lambda time, at: (time(x0=1 - at.x0), time()),
         ),
     ],
     hints=[

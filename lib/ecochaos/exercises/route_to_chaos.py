@@ -3,17 +3,34 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 import ecochaos as ec
-from ecochaos.checking import Cloud, Exercise, Formula, Function, Inputs, Lesson, Mistake, Numbers, Plot, cases
+from ecochaos.checking import (
+    Cloud,
+    Exercise,
+    Fact,
+    Formula,
+    Function,
+    Inputs,
+    Lesson,
+    Mistake,
+    Numbers,
+    Plot,
+    Wrong,
+    cases,
+    edited,
+)
+from ecochaos.checking.drawings import read_axes, strokes
 
 r, i, theta, lam, error, limit = sp.symbols("r i theta lam error limit")
 
 CYCLING = {"r": (3.05, 4.0)}
 SPREAD = sp.sqrt((r - 3) * (r + 1))
+TWO_CYCLE = [(r + 1 + SPREAD) / (2 * r), (r + 1 - SPREAD) / (2 * r)]
 
 # The rates of the Ricker diagram. Its few thin branches are marked apart from its chaos, which has far more dots.
 DIAGRAM_RATES = np.linspace(1.5, 3.5, 201)
@@ -57,13 +74,25 @@ def _diagram(
     return np.vstack(dots)
 
 
-def _long_run(rates: Sequence[float], x0: float, transient: int, keep: int, slip: str = "") -> np.ndarray:
-    first = {"no-transient": 0, "one-late": transient + 1}.get(slip, transient)
+class _FullDiagram(Plot):
+    """A diagram with as many rates, and as many dots at a rate, as the task asks for. One fewer is forgiven."""
+
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        super().mark(answer, mistakes, rng)
+        panels = {panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes)}
+        across = np.concatenate([stroke.points[:, 0] for ax in panels for stroke in strokes(ax) if stroke.has_dots])
+        rates, dots = np.unique(across[(across > 1.499) & (across < 3.501)].round(9), return_counts=True)
+        if len(rates) < 200:
+            raise Wrong(f"Your diagram has {len(rates)} values of r, but the task asks for 201.", "too-coarse")
+        if dots.max() < 99:
+            raise Wrong(f"You draw at most {dots.max()} values for each r, but the task asks for 100.", "too-coarse")
+
+
+def _long_run(rates: Sequence[float], x0: float, transient: int, keep: int) -> np.ndarray:
     rows = []
     for rate in rates:
-        values = _orbit(rate, x0, first + keep)
-        rows.append(values[first:] if slip == "one-extra" else values[first:-1])
-        x0 = values[-1] if slip == "carried-over" else x0
+        values = _orbit(rate, x0, transient + keep)
+        rows.append(values[transient:-1])
     return np.array(rows)
 
 
@@ -79,8 +108,8 @@ def _miss(period: int, r: float) -> float:
     return _orbit(r, 0.5, period)[-1] - 0.5
 
 
-def _superstable_rate(period: int, low: float, high: float, assume_rising: bool | None = None) -> float:
-    rising = _miss(period, low) < 0 if assume_rising is None else assume_rising
+def _superstable_rate(period: int, low: float, high: float) -> float:
+    rising = _miss(period, low) < 0
     for _ in range(60):
         middle = (low + high) / 2
         low, high = (middle, high) if (_miss(period, middle) < 0) == rising else (low, middle)
@@ -96,14 +125,10 @@ def _brackets(rng: np.random.Generator) -> list[Inputs]:
     return found
 
 
-def _cascade_end(rates: Sequence[float], slip: str = "") -> tuple[float, float]:
-    first, second, third = rates[:3] if slip == "first-three" else rates[-3:]
-    gap = third - second
-    delta = (second - first) / gap
-    to_come = {"one-more-gap": gap / delta, "gap-counted-twice": gap * delta / (delta - 1)}.get(slip, gap / (delta - 1))
-    if slip == "lost-bracket":
-        to_come = gap / delta - 1
-    return 1 / delta if slip == "upside-down" else delta, third + to_come
+def _cascade_end(rates: Sequence[float]) -> tuple[float, float]:
+    earlier_gap, last_gap = np.diff(rates[-3:])
+    delta = earlier_gap / last_gap
+    return delta, rates[-1] + last_gap / (delta - 1)
 
 
 def _cascades(rng: np.random.Generator) -> list[Inputs]:
@@ -112,15 +137,10 @@ def _cascades(rng: np.random.Generator) -> list[Inputs]:
     return [{"rates": (rng.uniform(1, 3) + np.cumsum(steps)).round(6)} for steps in gaps]
 
 
-def _exponent(r: float, x0: float, transient: int, steps: int, slip: str = "") -> float:
-    first = {"no-transient": 0, "one-late": transient + 1}.get(slip, transient)
-    slopes = r * (1 - 2 * np.array(_orbit(r, x0, first + steps)[first:-1]))
-    if slip == "no-abs" and slopes.min() < 0:
-        return math.nan
-    slopes = np.abs(slopes)
-    if slip == "log-of-mean":
-        return float(np.log(slopes.mean()))
-    return float((np.log10 if slip == "base-ten" else np.log)(slopes).sum() / (1 if slip == "total" else steps))
+def _exponent(r: float, x0: float, transient: int, steps: int) -> float:
+    x = np.array(_orbit(r, x0, transient + steps)[transient:-1])
+    slopes = r * (1 - 2 * x)
+    return float(np.log(np.abs(slopes)).mean())
 
 
 def _exponent_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -140,7 +160,7 @@ def _exponent_cases(rng: np.random.Generator) -> list[Inputs]:
 
 two_cycle = Exercise(
     "two_cycle",
-    Formula([(r + 1 + sign * SPREAD) / (2 * r) for sign in (1, -1)], CYCLING, unordered=True),
+    Formula(TWO_CYCLE, CYCLING, unordered=True),
     mistakes=[
         Mistake(
             "fixed-points",
@@ -149,23 +169,33 @@ two_cycle = Exercise(
         ),
         Mistake(
             "all-four",
-            [0, 1 - 1 / r, *((r + 1 + sign * SPREAD) / (2 * r) for sign in (1, -1))],
+            [0, 1 - 1 / r, *TWO_CYCLE],
             "Those are all four solutions, but two of them are fixed points. Keep only the pair that swap places.",
         ),
         Mistake(
             "not-halved",
-            [(r + 1 + sign * SPREAD) / r for sign in (1, -1)],
+            [2 * value for value in TWO_CYCLE],
             "Both values are twice too large. Is the division by 2 there, in the quadratic formula?",
         ),
         Mistake(
             "negated",
-            [-(r + 1 + sign * SPREAD) / (2 * r) for sign in (1, -1)],
+            [-value for value in TWO_CYCLE],
             "Both populations are negative. Check the sign of the middle term of your quadratic.",
         ),
         Mistake(
             "lost-bracket",
-            [(r + 1 + sign * SPREAD) / 2 * r for sign in (1, -1)],
+            [r**2 * value for value in TWO_CYCLE],
             "Both values are r**2 times too large. Python reads a/2*r as (a/2)*r, so bracket the whole denominator.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "One step of the map should turn each value into the other.",
+            lambda pair, at: (at.r * pair() * (1 - pair()), pair()[::-1]),
+        ),
+        Fact(
+            "A 2-cycle should have two different values, both between 0 and 1.",
+            lambda pair, at: 0 < min(pair()) < max(pair()) < 1,
         ),
     ],
     hints=[
@@ -184,7 +214,12 @@ cycle_multiplier = Exercise(
             (2 - r) ** 2,
             "That is the multiplier of two steps at the fixed point. The cycle visits two other points.",
         ),
-        Mistake("slopes-added", -2, "You added the two slopes. A perturbation is multiplied by each in turn."),
+        Mistake(
+            "slopes-added",
+            -2,
+            "Your multiplier is -2 for every r. Did you add the two slopes? A perturbation is multiplied by each in "
+            "turn.",
+        ),
         Mistake(
             "lost-r",
             (4 + 2 * r - r**2) / r**2,
@@ -196,6 +231,16 @@ cycle_multiplier = Exercise(
             "The sign is wrong. At r = 3 both points sit on the fixed point, and two slopes of -1 multiply to +1.",
         ),
     ],
+    facts=[
+        Fact(
+            "At r = 3 both points sit on the fixed point, whose slope is -1, so the multiplier should be 1.",
+            lambda R, at: (R(r=3), 1),
+        ),
+        Fact(
+            "The multiplier should equal the product of the map's slopes at the two points of the cycle.",
+            lambda R, at: np.isclose(R(), math.prod(at.r * (1 - 2 * float(x.subs(r, at.r))) for x in TWO_CYCLE)),
+        ),
+    ],
     hints=[
         "Each slope is r*(1 - 2*x). Multiply the slope at a by the slope at b, and expand.",
         "The product holds a and b only as a + b and a*b. The two facts above the task give you both of those.",
@@ -205,7 +250,7 @@ cycle_multiplier = Exercise(
 
 second_doubling = Exercise(
     "second_doubling",
-    Numbers(1 + math.sqrt(6), tolerance=1e-8, relative=0),
+    Numbers(1 + math.sqrt(6), tolerance=1e-9, relative=0),
     mistakes=[
         Mistake("birth", 3, "That is where the 2-cycle is born, with a multiplier of +1. It is lost at the other end."),
         Mistake(
@@ -220,6 +265,16 @@ second_doubling = Exercise(
             "Those are both roots of the right equation. Store only the one that can be a birth rate.",
         ),
     ],
+    facts=[
+        Fact(
+            "The birth rate should lie above 3, where the 2-cycle is born, and below 4.",
+            lambda rate, at: 3 < rate() < 4,
+        ),
+        Fact(
+            "Where the 2-cycle loses its stability, its multiplier should have a modulus of 1.",
+            lambda rate, at: (abs(4 + 2 * rate() - rate() ** 2), 1),
+        ),
+    ],
     hints=[
         "A cycle is stable while its multiplier is between -1 and 1. It was born at one end of that range.",
         "Set the multiplier equal to -1, and solve for r. sp.solve returns a list, from which you must choose.",
@@ -230,7 +285,7 @@ second_doubling = Exercise(
 
 bifurcation_plot = Exercise(
     "bifurcation_plot",
-    Plot(
+    _FullDiagram(
         [
             Cloud("the fixed points and cycles up to r = 2.68", partial(_diagram, _ricker, PERIODIC_RATES)),
             Cloud("the bands beyond r = 2.68", partial(_diagram, _ricker, CHAOTIC_RATES)),
@@ -276,22 +331,23 @@ long_run = Exercise(
     mistakes=[
         Mistake(
             "no-transient",
-            partial(_long_run, slip="no-transient"),
+            lambda rates, x0, transient, keep: _long_run(rates, x0, 0, keep),
             "Your rows begin with the start. Take `transient` steps first, and record none of them.",
         ),
         Mistake(
             "one-late",
-            partial(_long_run, slip="one-late"),
-            "Your rows begin one generation late. After the transient, record x first, and step afterwards.",
+            lambda rates, x0, transient, keep: _long_run(rates, x0, transient + 1, keep),
+            "Your rows begin one generation late. Is the transient one step too long, or do you step before you "
+            "record x?",
         ),
         Mistake(
             "one-extra",
-            partial(_long_run, slip="one-extra"),
+            lambda rates, x0, transient, keep: _long_run(rates, x0, transient, keep + 1),
             "Each row has one value too many. `keep` counts values, not steps.",
         ),
         Mistake(
             "carried-over",
-            partial(_long_run, slip="carried-over"),
+            edited(_long_run, {"rows.append": "x0 = values[-1]\nrows.append"}),
             "Your first row is right, but each later one begins where the last ended. Cellier's program does that "
             "too; here, go back to x0 for every rate.",
         ),
@@ -304,6 +360,16 @@ long_run = Exercise(
             "one-long-row",
             lambda *at: _long_run(*at).ravel(),
             "The values are right, but all in one list. Start a new list for each rate, and append it to the table.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "Along a row, each value should follow from the one before it, by the map at that row's rate.",
+            lambda rows, at: (rows()[:, 1:], at.rates[:, None] * rows()[:, :-1] * (1 - rows()[:, :-1])),
+        ),
+        Fact(
+            "With transient changed to 0, every row should begin with x0.",
+            lambda rows, at: (rows(transient=0)[:, 0], at.x0),
         ),
     ],
     hints=[
@@ -319,20 +385,27 @@ superstable_rate = Exercise(
     mistakes=[
         Mistake(
             "assumes-rising",
-            partial(_superstable_rate, assume_rising=True),
+            edited(_superstable_rate, {"_miss(period, low) < 0": "True"}),
             "Your bisection works only when g rises with r, and for some periods it falls. "
             "Compare the sign in the middle with the sign at one end.",
         ),
         Mistake(
             "assumes-falling",
-            partial(_superstable_rate, assume_rising=False),
+            edited(_superstable_rate, {"_miss(period, low) < 0": "False"}),
             "Your bisection works only when g falls as r grows, and for some periods it rises. "
             "Compare the sign in the middle with the sign at one end.",
         ),
         Mistake(
             "residual",
             lambda period, low, high: 0,
-            "You return the value of g, which is 0 at the root. Return the r at which that happens.",
+            "You always return 0. Is that the value of g at the root? Return the r at which g is 0.",
+        ),
+    ],
+    facts=[
+        Fact("The rate should lie between low and high.", lambda rate, at: at.low <= rate() <= at.high),
+        Fact(
+            "At that rate, `period` steps of the map should bring 0.5 back to 0.5.",
+            lambda rate, at: (_orbit(rate(), 0.5, at.period)[-1], 0.5),
         ),
     ],
     hints=[
@@ -349,28 +422,42 @@ cascade_end = Exercise(
     mistakes=[
         Mistake(
             "upside-down",
-            partial(_cascade_end, slip="upside-down"),
+            edited(_cascade_end, {"return delta": "return 1 / delta"}),
             "Your limit is right, but the ratio is upside down. Divide the earlier gap by the later one.",
         ),
         Mistake(
             "first-three",
-            partial(_cascade_end, slip="first-three"),
+            lambda rates: _cascade_end(rates[:3]),
             "You used the first three rates. The last three are nearer to the limit, and so tell you more about it.",
         ),
         Mistake(
             "one-more-gap",
-            partial(_cascade_end, slip="one-more-gap"),
+            edited(_cascade_end, {"(delta - 1)": "delta"}),
             "The ratio is right, but you added only the next gap. Infinitely many more follow it.",
         ),
         Mistake(
             "gap-counted-twice",
-            partial(_cascade_end, slip="gap-counted-twice"),
+            edited(_cascade_end, {"(delta - 1)": "(1 - 1 / delta)"}),
             "The ratio is right, but your series begins with the last known gap, which the last rate already includes.",
         ),
         Mistake(
             "lost-bracket",
-            partial(_cascade_end, slip="lost-bracket"),
+            edited(_cascade_end, {"(delta - 1)": "delta - 1"}),
             "The ratio is right. Python divides before it subtracts, so bracket the whole denominator of your sum.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "The ratio times the last gap should give the gap before it.",
+            lambda pair, at: (pair()[0] * (at.rates[-1] - at.rates[-2]), at.rates[-2] - at.rates[-3]),
+        ),
+        Fact("The limit should lie beyond the last rate.", lambda pair, at: pair()[1] > at.rates[-1]),
+        Fact(
+            "Adding the next rate that your ratio predicts should leave the limit as it was.",
+            lambda pair, at: (
+                pair(rates=np.append(at.rates, at.rates[-1] + (at.rates[-1] - at.rates[-2]) / pair()[0]))[1],
+                pair()[1],
+            ),
         ),
     ],
     hints=[
@@ -386,30 +473,33 @@ lyapunov_exponent = Exercise(
     mistakes=[
         Mistake(
             "no-transient",
-            partial(_exponent, slip="no-transient"),
+            lambda r, x0, transient, steps: _exponent(r, x0, 0, steps),
             "Your average begins at the start. Take `transient` steps first, and count none of them.",
         ),
         Mistake(
             "one-late",
-            partial(_exponent, slip="one-late"),
-            "You step first and take the slope afterwards. Over a long run that hardly matters, "
-            "but a perturbation is multiplied by the slope at the point that it leaves.",
+            lambda r, x0, transient, steps: _exponent(r, x0, transient + 1, steps),
+            "Your slopes are all taken one generation late. Is the transient one step too long, or do you step before "
+            "you take the slope? A perturbation is multiplied by the slope at the point that it leaves.",
         ),
         Mistake(
             "log-of-mean",
-            partial(_exponent, slip="log-of-mean"),
+            edited(_exponent, {"np.log(np.abs(slopes)).mean()": "np.log(np.abs(slopes).mean())"}),
             "You took the logarithm of the mean slope. Slopes multiply, so it is their logarithms that we average.",
         ),
         Mistake(
             "total",
-            partial(_exponent, slip="total"),
+            edited(_exponent, {".mean()": ".sum()"}),
             "That is the total over the whole run. The exponent is a rate for each step.",
         ),
-        Mistake("base-ten", partial(_exponent, slip="base-ten"), "Your logarithm is to base 10. Use the natural one."),
+        Mistake(
+            "base-ten", edited(_exponent, {"np.log": "np.log10"}), "Your logarithm is to base 10. Use the natural one."
+        ),
         Mistake(
             "no-abs",
-            partial(_exponent, slip="no-abs"),
-            "Your result is nan, because a negative slope has no logarithm. Only its size matters: take abs first.",
+            edited(_exponent, {"np.abs(slopes)": "slopes"}),
+            "Your result is nan. Do you take the logarithm of a negative slope? Only its size matters, so take abs "
+            "first.",
         ),
         Mistake(
             "wrong-count",
@@ -419,12 +509,23 @@ lyapunov_exponent = Exercise(
         Mistake(
             "stuck",
             lambda r, x0, transient, steps: _exponent(r, x0, transient, 1),
-            "Every slope that you count is at the same x. Move x on in the counting loop too, and return after it.",
+            "Your result is the logarithm of the first slope alone. Does the counting loop move x on, and does "
+            "`return` come after it?",
         ),
         Mistake(
             "early-return",
             lambda r, x0, transient, steps: _exponent(r, x0, transient, 1) / steps,
             "Your total holds only the first slope. Is `return` inside the loop? Line it up with the `for`.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "With x0 changed to 0 the orbit stays at 0, where the slope is r, so the exponent should be ln r.",
+            lambda exponent, at: (exponent(x0=0.0), math.log(at.r)),
+        ),
+        Fact(
+            "With transient changed to 0 and steps to 1, the result should be ln|f'(x0)|.",
+            lambda exponent, at: (exponent(transient=0, steps=1), math.log(abs(at.r * (1 - 2 * at.x0)))),
         ),
     ],
     hints=[
@@ -464,6 +565,12 @@ forecast_horizon = Exercise(
             "Only one of your logarithms is divided by lam. Put brackets round their difference.",
         ),
     ],
+    facts=[
+        Fact(
+            "After that many generations, the error should have grown to `limit`.",
+            lambda time, at: (at.error * np.exp(at.lam * time()), at.limit),
+        ),
+    ],
     hints=["After i generations the error is error*exp(lam*i).", "Set that equal to limit, and take logarithms."],
     praise="Each tenfold gain in accuracy buys only the same few extra generations.",
 )
@@ -487,6 +594,16 @@ exact_orbit = Exercise(
             "one-ahead",
             sp.sin(2 ** (i + 1) * theta) ** 2,
             "Your formula runs one generation early: at i = 0 it should give the start.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "At i = 0 the formula should give the start, sin(theta)**2.",
+            lambda x, at: (x(i=0), math.sin(at.theta) ** 2),
+        ),
+        Fact(
+            "The formula's value at i + 1 should follow from its value at i, by the map.",
+            lambda x, at: (x(i=at.i + 1), 4 * x() * (1 - x())),
         ),
     ],
     hints=[

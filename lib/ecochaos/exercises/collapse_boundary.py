@@ -1,6 +1,6 @@
 """Lesson 04: the collapse boundary, after Abernethy and McCartney's equations (13) and (23) and exercises 5 and 6."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from ecochaos.checking import (
     Condition,
     Curve,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -22,9 +23,11 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     read_numbers,
 )
 from ecochaos.checking.compiled import NOT_COMPILED, OUT_OF_BOUNDS, PLAIN_HELPER, RECOMPILED, Compiled
+from ecochaos.checking.drawings import read_axes, strokes
 from ecochaos.models import cannibal
 
 x, y, r, c, p, epsilon = sp.symbols("x y r c p epsilon")
@@ -35,19 +38,27 @@ BOUNDARY = 1 / (1 - p * (1 + c))
 BOOM_MUTATION = 0.15  # not 0.1, at which the lesson shows a fatal boom
 
 
-def _next_generation(x: float, y: float, r: float, c: float, p: float, slip: str = "") -> tuple[float, float]:
-    births = r * x * (1 - x if slip == "no-shared-habitat" else 1 - x - y)
-    if slip == "clipped-room":
-        births = max(births, 0)
-    new_x = (1 - p) * births - c * y * (x if slip == "victims-by-chance" else 1)
-    if slip == "overwritten-x":
-        x = max(new_x, 0)
-        births = r * x * (1 - x - y)
-    victims = {"new-x": max(new_x, 0), "new-x-unclipped": new_x}.get(slip, x)
-    new_y = p * births + r * victims * (1 if slip == "one-cannibal" else y)
-    if slip == "negative":
-        return new_x, new_y
-    return max(new_x, 0), new_y if slip == "negative-cannibals" else max(new_y, 0)
+def _totals(x: Any, y: Any, r: Any, c: Any, p: Any) -> tuple[Any, Any]:
+    """Apply rules 1-4, to numbers, arrays or symbols."""
+    births = r * x * (1 - x - y)
+    new_x = (1 - p) * births - c * y
+    new_y = p * births + r * x * y
+    return new_x, new_y
+
+
+def _next_generation(x: float, y: float, r: float, c: float, p: float) -> tuple[float, float]:
+    new_x, new_y = _totals(x, y, r, c, p)
+    return max(new_x, 0), max(new_y, 0)
+
+
+def _misread(changes: dict[str, str]) -> Any:
+    """Return `_next_generation` with a change to rules 1-4."""
+    return edited(_next_generation, _totals=edited(_totals, changes))
+
+
+_floor_on_x_alone = edited(_next_generation, {"max(new_y, 0)": "new_y"})
+_floor_on_y_alone = edited(_next_generation, {"max(new_x, 0)": "new_x"})
+_from_new_x = _misread({"r * x * y": "r * max(new_x, 0) * y"})
 
 
 def _generation_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -57,12 +68,22 @@ def _generation_cases(rng: np.random.Generator) -> list[Inputs]:
     return [*ordinary(rng), *eaten_out(rng), *overfull(rng), {"x": 0.1, "y": 0, "r": 2, "c": 1, "p": 0.125}]
 
 
-def _jacobian(births: sp.Expr = r * x * (1 - x - y), cannibal_births: sp.Expr = r * x * y) -> sp.Matrix:
-    return sp.Matrix([(1 - p) * births - c * y, p * births + cannibal_births]).jacobian([x, y])
+JACOBIAN = sp.Matrix(_totals(x, y, r, c, p)).jacobian([x, y])
+
+
+def _measured_slopes(at: Any) -> np.ndarray:
+    """Return the Jacobian as small changes in x and in y measure it."""
+    nudges = 1e-6 * np.eye(2)
+    above, below = (np.array(_totals(at.x + dx, at.y + dy, at.r, at.c, at.p)) for dx, dy in (nudges, -nudges))
+    return np.asarray((above - below) / 2e-6)
 
 
 def _largest_multiplier(matrix: np.ndarray) -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max())
+
+
+def _origin_multiplier(r: float, c: float, p: float) -> float:
+    return _largest_multiplier(np.array([[(1 - p) * r, -c], [p * r, 0]]))
 
 
 def _matrix_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -81,33 +102,27 @@ def _matrix_cases(rng: np.random.Generator) -> list[Inputs]:
     return found
 
 
-def _orbit(
-    x: float, y: float, r: float, c: float, p: float, steps: int, rule: Callable[..., Any] = _next_generation
-) -> np.ndarray:
-    states = [(x, y)]
+def _orbit(x0: float, y0: float, r: float, c: float, p: float, steps: int) -> np.ndarray:
+    states = [(x0, y0)]
     for _ in range(steps):
-        states.append(rule(*states[-1], r, c, p))
+        x, y = states[-1]
+        states.append(_next_generation(x, y, r, c, p))
     return np.array(states)
 
 
-def _without_floor(x: Any, y: Any, r: Any, c: float, p: float) -> tuple[Any, Any]:
-    births = r * x * (1 - x - y)
-    return (1 - p) * births - c * y, p * births + r * x * y
-
-
-def _from_new_x(x: float, y: float, r: float, c: float, p: float) -> tuple[float, float]:
-    births = r * x * (1 - x - y)
-    x = max((1 - p) * births - c * y, 0)
-    return x, max(p * births + r * x * y, 0)
+def _beside_one_step(states: np.ndarray, at: Any, column: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return a column from row 1 on, and what the rules make of the row before each."""
+    return states[1:, column], np.maximum(_totals(states[:-1, 0], states[:-1, 1], at.r, at.c, at.p)[column], 0)
 
 
 def _orbit_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Two short runs, one that meets the floor, and a long one that settles."""
+    """Two short runs, one in which x meets the floor, a long one that settles, and one in which y meets the floor."""
     start = {"x0": (0.1, 0.3), "y0": (0.01, 0.05)}
     short = cases(2, **start, r=(2.6, 3.0), c=(0.1, 0.2), p=(0.05, 0.1), steps=range(8, 20))
     eaten_out = cases(1, x0=(0.02, 0.08), y0=(0.2, 0.3), r=(1.2, 2.0), c=(1.5, 2.0), p=(0.05, 0.2), steps=3)
     settled = cases(1, **start, r=(1.8, 2.1), c=(0.5, 1.0), p=(0.05, 0.1), steps=range(300, 500))
-    return [*short(rng), *eaten_out(rng), *settled(rng)]
+    overfull = cases(1, x0=(1.15, 1.3), y0=(0.005, 0.02), r=(2.0, 3.0), c=(0.2, 0.9), p=(0.2, 0.3), steps=3)
+    return [*short(rng), *eaten_out(rng), *settled(rng), *overfull(rng)]
 
 
 def _long_run(shown: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Curve]:
@@ -116,26 +131,45 @@ def _long_run(shown: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Cur
     def points() -> np.ndarray:
         birth_rates, x, y = np.linspace(1, 2.3, 261), np.full(261, 0.1), np.zeros(261)
         for _ in range(2000):
-            x, y = np.maximum(_without_floor(x, y, birth_rates, 1, 0.1), 0)
+            x, y = np.maximum(_totals(x, y, birth_rates, 1, 0.1), 0)
         return np.column_stack([birth_rates, shown(x, y)])
 
     return [Curve("the long-run value of x", points)]
 
 
+class _FineCurve(Plot):
+    """A curve that is drawn through at least 100 birth rates, as the task asks."""
+
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        super().mark(answer, mistakes, rng)
+        panels = {panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes)}
+        across, up = np.vstack([stroke.points for ax in panels for stroke in strokes(ax)]).T
+        rates, heights = self.traces[0].rows.T
+        in_range = (across > rates[0] - 1e-9) & (across < rates[-1] + 1e-9)
+        on_curve = np.abs(up - np.interp(across, rates, heights)) < 0.05 * np.ptp(heights)
+        if (count := len(np.unique(across[in_range & on_curve].round(9)))) < 100:
+            message = f"Your curve has {count} birth rates from 1 to 2.3, but the task asks for at least 100."
+            raise Wrong(message, "too-coarse")
+
+
+def _survives(r: float, c: float, p: float, steps: int) -> bool:
+    last = ec.orbit(cannibal, r=r, c=c, p=p, transient=steps, steps=0, progress=False).states[-1]
+    return bool(last.max() >= 1e-12)
+
+
 @cache
-def _measured_boundary(c: float, p: float, steps: int, low: float, high: float, slip: str = "") -> float:
+def _measured_boundary(c: float, p: float, steps: int, low: float, high: float) -> float:
     while high - low > 1e-7:
         middle = (low + high) / 2
-        last = ec.orbit(cannibal, r=middle, c=c, p=p, transient=steps, steps=0, progress=False).states[-1]
-        alive = last.max() >= (1e-6 if slip == "early-extinction" else 1e-12)
-        low, high = (low, middle) if alive != (slip == "wrong-half") else (middle, high)
-        if slip == "early-return":
-            break
+        if _survives(middle, c, p, steps):
+            high = middle
+        else:
+            low = middle
     return (low + high) / 2
 
 
 def _bisection_cases(rng: np.random.Generator) -> list[Inputs]:
-    """The runs are short enough to miss the formula by far more than the tolerance, and long enough to forgive a step.
+    """The runs are short enough to miss the formula by far, and long enough for one step to hardly move the edge.
 
     The edge lies in the lower half of some brackets and the upper half of others. The last is set by a crash.
     """
@@ -154,8 +188,6 @@ def _lives(r: float, c: float, founders: float) -> bool:
 
 def _fates(r: float, c: float) -> str:
     """Say what becomes of the starts (0.1, 0) and (0.01, 0)."""
-    if not (0 <= r <= 5 and 0 <= c <= 5):
-        return "out-of-range"
     if r * (1 - BOOM_MUTATION * (1 + c)) <= 1 and c * BOOM_MUTATION * r <= 1:
         return "stable-origin"
     if _lives(r, c, 0.1):
@@ -164,8 +196,11 @@ def _fates(r: float, c: float) -> str:
 
 
 def _test_fatal_boom(answer: Any) -> None:
-    if _fates(*read_numbers(answer, (2,), ("r", "c"))) != "right":
-        raise Wrong("Both r and c should lie between 0 and 5.")
+    r, c = read_numbers(answer, (2,), ("r", "c"))
+    if not (0 <= r <= 5 and 0 <= c <= 5):
+        raise Wrong(f"Both r and c should lie between 0 and 5, but you have r = {r:g} and c = {c:g}.", "out-of-range")
+    if _fates(r, c) != "right":
+        raise Wrong("The origin should be unstable, the start (0.1, 0) should die, and (0.01, 0) should live.")
 
 
 def _has_fates(fates: str, answer: Any, order: int = 1) -> bool:
@@ -178,50 +213,65 @@ next_generation = Exercise(
     mistakes=[
         Mistake(
             "negative",
-            partial(_next_generation, slip="negative"),
+            _totals,
             "Your births and deaths are right, but you can return a negative population. Rule 5 needs "
             "max(value, 0), which np.max(value, 0) does not do.",
         ),
         Mistake(
             "negative-cannibals",
-            partial(_next_generation, slip="negative-cannibals"),
+            _floor_on_x_alone,
             "Rule 5 misses your cannibals. In an overfull habitat both totals can be negative at once, so test each.",
         ),
         Mistake(
             "no-shared-habitat",
-            partial(_next_generation, slip="no-shared-habitat"),
+            _misread({"1 - x - y": "1 - x"}),
             "Your cannibals take up no room. Both kinds of animal crowd the same habitat.",
         ),
         Mistake(
             "victims-by-chance",
-            partial(_next_generation, slip="victims-by-chance"),
+            _misread({"c * y": "c * y * x"}),
             "Your cannibals eat less when victims are scarce. Ours take their c victims each, whatever x is.",
         ),
         Mistake(
             "new-x",
-            partial(_next_generation, slip="new-x"),
+            _from_new_x,
             "Your cannibals breed on the new x, but they lived beside the old one. "
             "Work out both new values before you overwrite either.",
         ),
         Mistake(
             "overwritten-x",
-            partial(_next_generation, slip="overwritten-x"),
+            _misread({"new_y = ": "x = max(new_x, 0)\nbirths = r * x * (1 - x - y)\nnew_y = "}),
             "You overwrite x, and then work out y from it. Both new values come from the old generation.",
         ),
         Mistake(
             "clipped-room",
-            partial(_next_generation, slip="clipped-room"),
+            _misread({"r * x * (1 - x - y)": "max(r * x * (1 - x - y), 0)"}),
             "You stop the free share, or the births, at 0. Let them go negative: rule 5 acts only on the two totals.",
         ),
         Mistake(
             "new-x-unclipped",
-            partial(_next_generation, slip="new-x-unclipped"),
+            _misread({"r * x * y": "r * new_x * y"}),
             "You change x before rule 4 has used it. Give the new value another name until both are worked out.",
         ),
         Mistake(
             "one-cannibal",
-            partial(_next_generation, slip="one-cannibal"),
+            _misread({"r * x * y": "r * x"}),
             "In rule 4, r*x is the number of young for each cannibal. How many cannibals are there?",
+        ),
+    ],
+    facts=[
+        Fact("By rule 5, each population should stay at or above 0.", lambda pair, at: pair() >= 0),
+        Fact(
+            "With y changed to 0 nobody is eaten, so the next x and y should add up to the logistic map's next value.",
+            lambda pair, at: (pair(y=0).sum(), max(at.r * at.x * (1 - at.x), 0)),
+        ),
+        Fact(
+            "With y changed to 0, the next y should be the share p of the whole next generation.",
+            lambda pair, at: (pair(y=0)[1], at.p * pair(y=0).sum()),
+        ),
+        Fact(
+            "With x changed to 0 nobody has any young, so both populations should become 0.",
+            lambda pair, at: (pair(x=0), 0),
         ),
     ],
     hints=[
@@ -234,32 +284,44 @@ next_generation = Exercise(
 
 cannibal_jacobian = Exercise(
     "cannibal_jacobian",
-    Formula(_jacobian(), {"x": (0.05, 0.6), "y": (0.05, 0.3)} | RATES),
+    Formula(JACOBIAN, {"x": (0.05, 0.6), "y": (0.05, 0.3)} | RATES),
     mistakes=[
         Mistake(
             "transposed",
-            _jacobian().T,
+            JACOBIAN.T,
             "Rows and columns are swapped. A row is one equation, and a column is one variable.",
         ),
         Mistake(
             "product-rule",
-            _jacobian() + sp.Matrix([[(1 - p) * r * x, 0], [p * r * x, 0]]),
-            "In the first column you treated the free share of the habitat as a constant, but it holds an x too.",
+            JACOBIAN + sp.Matrix([[(1 - p) * r * x, 0], [p * r * x, 0]]),
+            "Both derivatives by x are too large. Did you treat the free share of the habitat as a constant, or lose "
+            "the 2 from the derivative of x**2?",
         ),
         Mistake(
             "no-crowding-by-y",
-            _jacobian() + sp.Matrix([[0, (1 - p) * r * x], [0, p * r * x]]),
-            "In the second column you treated the free share of the habitat as a constant, but it holds a y too.",
+            JACOBIAN + sp.Matrix([[0, (1 - p) * r * x], [0, p * r * x]]),
+            "Both derivatives by y leave out the room that cannibals take up. The free share of the habitat holds a y "
+            "too.",
         ),
         Mistake(
             "barren-cannibals",
-            _jacobian(cannibal_births=sp.S.Zero),
+            JACOBIAN - sp.Matrix([[0, 0], [r * y, r * x]]),
             "Your second row leaves out the young that are born to cannibals.",
         ),
         Mistake(
             "at-the-origin",
-            _jacobian().subs({x: 0, y: 0}),
+            JACOBIAN.subs({x: 0, y: 0}),
             "That is the Jacobian at one point only, the origin. Keep x and y as symbols.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "Row 0 should match what small changes in x and in y do to the next x.",
+            lambda J, at: np.isclose(J()[0], _measured_slopes(at)[0], atol=1e-6),
+        ),
+        Fact(
+            "Row 1 should match what small changes in x and in y do to the next y.",
+            lambda J, at: np.isclose(J()[1], _measured_slopes(at)[1], atol=1e-6),
         ),
     ],
     hints=[
@@ -300,6 +362,16 @@ largest_multiplier = Exercise(
             "NaN unless you first make the number complex.",
         ),
     ],
+    facts=[
+        Fact(
+            "The multipliers' product is det J, so the larger modulus should reach the square root of |det J|.",
+            lambda modulus, at: modulus() >= np.sqrt(abs(np.linalg.det(at.J))) * (1 - 1e-6),
+        ),
+        Fact(
+            "Multiplying J by -2 does the same to both multipliers, so it should double the result.",
+            lambda modulus, at: (modulus(J=-2 * at.J), 2 * modulus()),
+        ),
+    ],
     hints=[
         "np.linalg.eigvals(J) returns both multipliers, as complex numbers if need be.",
         "np.abs gives the modulus of a negative or a complex number, and it works on a whole array.",
@@ -324,7 +396,8 @@ origin_stable = Exercise(
         Mistake(
             "divided-by-negative",
             sp.And(r < BOUNDARY, c * p * r < 1),
-            "You divided an inequality by something that is negative when p and c are large. Leave it undivided.",
+            "Your condition fails when p and c are large. Did you divide an inequality by something that is negative "
+            "there? Leave it undivided.",
         ),
         Mistake(
             "either",
@@ -359,12 +432,22 @@ compiled_orbit = Exercise(
         RECOMPILED,
         Mistake(
             "no-floor",
-            partial(_orbit, rule=_without_floor),
+            edited(_orbit, _next_generation=_totals),
             "Your populations can become negative. Apply rule 5 to both of them in every generation.",
         ),
         Mistake(
+            "negative-ordinary",
+            edited(_orbit, _next_generation=_floor_on_y_alone),
+            "Your x goes negative when the cannibals want more victims than there are. Apply rule 5 to x as well as y.",
+        ),
+        Mistake(
+            "negative-cannibals",
+            edited(_orbit, _next_generation=_floor_on_x_alone),
+            "Your y goes negative when the habitat is overfull. Apply rule 5 to y as well as x.",
+        ),
+        Mistake(
             "new-x",
-            partial(_orbit, rule=_from_new_x),
+            edited(_orbit, _next_generation=_from_new_x),
             "You work out the new y from the new x. Find both new values before you overwrite either.",
         ),
         Mistake(
@@ -383,6 +466,17 @@ compiled_orbit = Exercise(
             "The last row of your array is never filled. The loop must make `steps` new generations.",
         ),
     ],
+    facts=[
+        Fact("Row 0 should be the start.", lambda states, at: (states()[0], [at.x0, at.y0])),
+        Fact(
+            "Each x should follow from the row before it, by rules 1-5.",
+            lambda states, at: _beside_one_step(states(), at, 0),
+        ),
+        Fact(
+            "Each y should follow from the row before it, by rules 1-5.",
+            lambda states, at: _beside_one_step(states(), at, 1),
+        ),
+    ],
     hints=[
         "Follow logistic_orbit. Make the array with np.zeros((steps + 1, 2)), and store x0 and y0 in row 0.",
         "Keep the present populations in x and y. In each turn of the loop, apply rules 1-5, and then store the new "
@@ -395,7 +489,7 @@ compiled_orbit = Exercise(
 
 long_run_plot = Exercise(
     "long_run_plot",
-    Plot(_long_run(lambda x, y: x)),
+    _FineCurve(_long_run(lambda x, y: x)),
     mistakes=[
         Mistake("cannibals", _long_run(lambda x, y: y), "That is y, the cannibals. Plot x, which is column 0."),
         Mistake("total", _long_run(np.add), "That is x + y, the whole population. Plot the ordinary animals alone."),
@@ -435,7 +529,14 @@ collapse_line = Exercise(
         Mistake(
             "harmless-cannibals",
             1 / (1 - p),
-            "That makes the top left entry of J equal to 1. The entries are not the multipliers.",
+            "That is the boundary for c = 0. Did you leave out the determinant, or take the top left entry of J for a "
+            "multiplier?",
+        ),
+    ],
+    facts=[
+        Fact(
+            "At that birth rate the origin has the multiplier 1, so q(1) should be 0.",
+            lambda rate, at: (1 - (1 - at.p) * rate() + at.c * at.p * rate(), 0),
         ),
     ],
     hints=[
@@ -450,7 +551,8 @@ measure_boundary = Exercise(
     Function(
         _measured_boundary,
         _bisection_cases,
-        tolerance=1e-4,
+        tolerance=1e-5,  # the width of the last bracket, which holds the edge
+        relative=0,
         forbidden=[optimize.bisect, optimize.brentq, optimize.brenth, optimize.ridder, optimize.toms748],
     ),
     mistakes=[
@@ -461,28 +563,40 @@ measure_boundary = Exercise(
         ),
         Mistake(
             "wrong-half",
-            partial(_measured_boundary, slip="wrong-half"),
-            "You keep the wrong half each time. If the middle lives, is the edge above it or below it?",
+            edited(_measured_boundary, {"if _survives": "if not _survives"}),
+            "You keep the wrong half each time. Is your test of life the right way round? And if the middle lives, is "
+            "the edge above it or below it?",
         ),
         Mistake(
             "always-alive",
             lambda c, p, steps, low, high: low,
-            "You always end at `low`, so every trial counts as alive. Try your test of life by itself, at r = 0.9.",
+            "You always end at `low`. Does every trial count as alive? Try your test of life by itself, at r = 0.9.",
         ),
         Mistake(
             "always-dead",
             lambda c, p, steps, low, high: high,
-            "You always end at `high`, so every trial counts as dead. Try your test of life by itself, at r = 2.",
+            "You always end at `high`. Does every trial count as dead? Try your test of life by itself, at r = 2.",
         ),
         Mistake(
             "early-extinction",
-            partial(_measured_boundary, slip="early-extinction"),
+            edited(_measured_boundary, _survives=edited(_survives, {"1e-12": "1e-6"})),
             "You give a population up for dead at 1e-6. It counts as alive all the way down to 1e-12.",
         ),
         Mistake(
             "early-return",
-            partial(_measured_boundary, slip="early-return"),
+            edited(_measured_boundary, {"while": "if"}),
             "You halve the bracket only once. Is `return` inside the loop? Line it up with the `while` or `for`.",
+        ),
+    ],
+    facts=[
+        Fact("The result should lie between low and high.", lambda edge, at: at.low <= edge() <= at.high),
+        Fact(
+            "The result should lie so near the edge that a birth rate 2e-5 above it lives.",
+            lambda edge, at: _survives(np.clip(edge() + 2e-5, at.low, at.high), at.c, at.p, at.steps),
+        ),
+        Fact(
+            "The result should lie so near the edge that a birth rate 2e-5 below it dies.",
+            lambda edge, at: not _survives(np.clip(edge() - 2e-5, at.low, at.high), at.c, at.p, at.steps),
         ),
     ],
     hints=[
@@ -510,7 +624,8 @@ fading_rate = Exercise(
         Mistake(
             "fixed-determinant",
             (1 - p) / (1 - c * p * r),
-            "You let the trace change with r, but not the determinant, which holds an r as well.",
+            "One term is missing from the top of your fraction. Did you differentiate the determinant? It holds an r, "
+            "as the trace does.",
         ),
         Mistake(
             "not-divided",
@@ -521,6 +636,14 @@ fading_rate = Exercise(
             "smaller-root",
             1 - p - 1 / (r * (1 - c * p * r)),
             "That is the slope of the smaller root. The larger has the plus sign, and sp.solve may list it second.",
+        ),
+    ],
+    facts=[
+        Fact("With p changed to 0 the multiplier is r itself, so k should be 1.", lambda k, at: (k(p=1e-12), 1)),
+        Fact(
+            "Just past the boundary, k should match the rise in the origin's larger multiplier, divided by the rise "
+            "in r.",
+            lambda k, at: np.isclose(k(), (_origin_multiplier(at.r + 1e-8, at.c, at.p) - 1) / 1e-8, rtol=1e-4),
         ),
     ],
     hints=[
@@ -594,6 +717,16 @@ false_refuge = Exercise(
             "lost-bracket",
             [epsilon / p * r, 1 / (1 - p)],
             "The birth rate is right. Python reads a/p*r as (a/p)*r, so bracket the whole denominator of the level.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "At your level of x, the newborn cannibals should number exactly epsilon.",
+            lambda pair, at: (at.p * at.r * pair()[0], at.epsilon),
+        ),
+        Fact(
+            "At your birth rate, a rare x with no cannibals should have a growth factor of 1.",
+            lambda pair, at: ((1 - at.p) * pair()[1], 1),
         ),
     ],
     hints=[

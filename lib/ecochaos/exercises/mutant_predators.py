@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy.optimize import fsolve
 
 import ecochaos as ec
-from ecochaos.checking import Exercise, Formula, Function, Inputs, Lesson, Mistake, Plot, Points, cases
+from ecochaos.checking import Exercise, Fact, Formula, Function, Inputs, Lesson, Mistake, Plot, Points, cases, edited
 from ecochaos.models import competing_predator, independent_predator, pure_predator
 
 x, y, r, c, p, a, b, tau = sp.symbols("x y r c p a b tau")
@@ -31,22 +32,22 @@ def _step(x: float, y: float, r: float, c: float, p: float) -> tuple[float, floa
     return (1 - p) * births - c * x * y, p * births + r / 2 * (1 + x) * y * (1 - y)
 
 
-def _floored(values: Sequence[float], floor: float = FLOOR) -> list[float]:
-    return [value if value >= floor else 0 for value in values]
+def _floored(values: Sequence[float]) -> list[float]:
+    return [value if value >= FLOOR else 0 for value in values]
 
 
 def _own_niche(x: float, y: float, r: float, c: float, p: float) -> list[float]:
     return _floored(_step(x, y, r, c, p))
 
 
-def _in_one_habitat(x: float, y: float, r: float, c: float, p: float) -> list[float]:
-    room = 1 - x - y
-    return _floored([(1 - p) * r * x * room - c * x * y, p * r * x * room + r / 2 * (1 + x) * y * room])
+def _from_the_new_x(x: float, y: float, r: float, c: float, p: float) -> list[float]:
+    x = _own_niche(x, y, r, c, p)[0]
+    return [x, _own_niche(x, y, r, c, p)[1]]
 
 
-def _from_the_new_x(x: float, y: float, *rates: float, first_floor: float = FLOOR) -> list[float]:
-    new_x = _floored(_step(x, y, *rates), first_floor)[0]
-    return _floored([new_x, _step(new_x, y, *rates)[1]])
+def _with_x_overwritten(x: float, y: float, r: float, c: float, p: float) -> list[float]:
+    x = _step(x, y, r, c, p)[0]
+    return _floored([x, _step(x, y, r, c, p)[1]])
 
 
 def _with_one_floor(*arguments: float) -> list[float]:
@@ -72,21 +73,18 @@ def _pair(trace: sp.Expr, det: sp.Expr) -> list[sp.Expr]:
     return [(trace + sign * sp.sqrt(trace**2 - 4 * det)) / 2 for sign in (1, -1)]
 
 
-def _returns(model: ec.Map, r: float, c: float, slip: str = "") -> Sequence[int]:
+def _returns(model: ec.Map, r: float, c: float) -> Sequence[int]:
     """Return every number of steps, up to 50, after which the orbit is back where the transient left it."""
-    p, transient = 0 if slip == "no-mutation" else RARE, 0 if slip == "no-transient" else 5000
-    states = ec.orbit(model, r=r, c=c, p=p, transient=transient, steps=50, progress=False).states
-    if slip == "prey-only":
-        states = states[:, 0]
+    states = ec.orbit(model, r=r, c=c, p=RARE, transient=5000, steps=50, progress=False).states
     return [k for k in range(1, 51) if np.abs(states[k] - states[0]).max() < 1e-6]
 
 
-def _cycle_length(model: ec.Map, r: float, c: float, slip: str = "") -> int:
-    return min(_returns(model, r, c, slip), default=0)
+def _cycle_length(model: ec.Map, r: float, c: float) -> int:
+    return min(_returns(model, r, c), default=0)
 
 
 def _cycle_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Stay well inside each regime, where a cycle has closed long before the transient ends."""
+    """Stay well inside each regime, where a cycle has long since closed. The last two try the threshold of 1e-6."""
     groups = [
         cases(1, model=pure_predator, r=(2.3, 2.9), c=(0.5, 3)),
         cases(2, model=pure_predator, r=(3.12, 3.3), c=(0.5, 3)),
@@ -94,6 +92,8 @@ def _cycle_cases(rng: np.random.Generator) -> list[Inputs]:
         cases(1, model=competing_predator, r=(3.6, 3.8), c=(0.35, 0.45)),
         cases(1, model=competing_predator, r=(3.79, 3.81), c=(0.27, 0.29)),
         cases(1, model=independent_predator, r=(6.3, 6.6), c=(0.5, 3)),  # x stays at 0 while y goes round a 2-cycle
+        cases(1, model=pure_predator, r=2.9945, c=1.0),  # a dying spiral, whose steps are down to 3e-7
+        cases(1, model=pure_predator, r=2.996, c=1.0),  # and one whose steps are still 7e-6
     ]
     return [at for group in groups for at in group(rng)]
 
@@ -115,14 +115,23 @@ def _calming_cases(rng: np.random.Generator) -> list[Inputs]:
     return [at for span in [(3.4, 3.5), (3.6, 3.7), (3.8, 3.9)] for at in cases(1, r=span)(rng)]
 
 
-def _prey_against_appetite(
-    statistic: Callable[[np.ndarray], float], transient: int = 5000, p: float = RARE
-) -> np.ndarray:
-    def record(appetite: float) -> np.ndarray:
-        run = ec.orbit(competing_predator, r=3.9, c=appetite, p=p, transient=transient, steps=10_000, progress=False)
-        return run["x"]
+def _comes_to_rest(r: float, c: float) -> bool:
+    return _cycle_length(competing_predator, r, float(np.clip(c, 0, 1))) == 1
 
-    return np.array([(appetite, statistic(record(appetite))) for appetite in np.linspace(0, 1, 21)])
+
+def _prey_against_appetite(statistic: Callable[[np.ndarray], float]) -> np.ndarray:
+    rows = []
+    for appetite in np.linspace(0, 1, 21):
+        run = ec.orbit(competing_predator, r=3.9, c=appetite, p=RARE, transient=5000, steps=10_000, progress=False)
+        rows.append((appetite, statistic(run["x"])))
+    return np.array(rows)
+
+
+def _coexistence_jacobian(at: Any) -> np.ndarray:
+    """Return model 1's Jacobian at p = 0, at the fixed point with both species."""
+    r, c = at.r, at.c
+    x, y = 1 / r, (r - 2) / (r + c)
+    return np.array([[r * (1 - 2 * x - y) - c * y, -(r + c) * x], [r * y, r * x]])
 
 
 # At the chaotic appetites, the lowest of 10,000 densities varies from orbit to orbit by up to 0.005. At c = 0.1 it
@@ -147,6 +156,16 @@ maynard_smith_point = Exercise(
             "Your x is right, but your y leaves out the prey's density dependence, the term with x**2.",
         ),
     ],
+    facts=[
+        Fact(
+            "At the fixed point, the predators' per capita growth factor should be 1.",
+            lambda point, at: (at.a * point()[0] / at.b, 1),
+        ),
+        Fact(
+            "At the fixed point, the prey's per capita growth factor should be 1.",
+            lambda point, at: (at.a - (at.a - 1) * point()[0] / at.b - at.c * point()[1], 1),
+        ),
+    ],
     hints=[
         "Begin with the predators. Their per capita growth factor is a*x/b, which holds no y.",
         "The prey's growth factor is a - (a - 1)*x/b - c*y. Set it to 1, put in your x, and solve for y.",
@@ -160,13 +179,14 @@ prey_figure = Exercise(
     mistakes=[
         Mistake(
             "with-transient",
-            [Points("the lowest density", partial(_prey_against_appetite, np.min, transient=0))],
+            [Points("the lowest density", partial(edited(_prey_against_appetite, {"5000": "0"}), np.min))],
             "Your lowest densities come from the first swings, before the predators are common. Discard the transient.",
         ),
         Mistake(
             "no-mutation",
-            [Points("the mean density", partial(_prey_against_appetite, np.mean, p=0), tolerance=0.02)],
-            "The appetite changes nothing in your figure. With p = 0 no predator is ever born, so use p = 0.001.",
+            [Points("the mean density", partial(edited(_prey_against_appetite, RARE=0), np.mean), tolerance=0.02)],
+            "The appetite changes nothing in your figure. Does each orbit get its own c? And is p = 0.001? With p = 0 "
+            "no predator is ever born.",
         ),
         Mistake(
             "highest",
@@ -196,6 +216,16 @@ euler_modulus = Exercise(
             "imaginary-part",
             tau * sp.sqrt(a),
             "That is only the imaginary part. Did you differentiate the x and the y that stand alone in the map?",
+        ),
+    ],
+    facts=[
+        Fact(
+            "With tau changed to 0 the map changes nothing, so the modulus should be 1.",
+            lambda modulus, at: (modulus(tau=0), 1),
+        ),
+        Fact(
+            "The square of a complex pair's modulus should equal the determinant of the Jacobian.",
+            lambda modulus, at: np.isclose(modulus() ** 2, 1 + at.a * at.tau**2),
         ),
     ],
     hints=[
@@ -239,6 +269,20 @@ shared_habitat = Exercise(
             "Your prey gain by being eaten. Check the sign of the term with c.",
         ),
     ],
+    facts=[
+        Fact(
+            "The next x should equal that of model 1.",
+            lambda pair, at: np.isclose(pair()[0], float(PREY.subs(vars(at)))),
+        ),
+        Fact(
+            "With y changed to 0, the next y should be the mutants alone: the share p of the prey's births.",
+            lambda pair, at: (pair(y=0)[1], at.p * at.r * at.x * (1 - at.x)),
+        ),
+        Fact(
+            "With x changed to 0, the predators should follow a logistic map with two thirds of the birth rate r.",
+            lambda pair, at: (pair(x=0)[1], 2 * at.r / 3 * at.y * (1 - at.y)),
+        ),
+    ],
     hints=[
         "Only F_2 differs from model 1. Write it down first, as a product of three factors.",
         "F_2 is the birth rate, times the share of the habitat that is free, times the bonus. Then multiply it by y.",
@@ -252,7 +296,7 @@ own_niche = Exercise(
     mistakes=[
         Mistake(
             "shared-habitat",
-            _in_one_habitat,
+            edited(_own_niche, _step=edited(_step, {"(1 - x)": "(1 - x - y)", "(1 - y)": "(1 - x - y)"})),
             "Your two species still compete for room. In model 3 each is crowded only by its own kind.",
         ),
         Mistake(
@@ -267,8 +311,8 @@ own_niche = Exercise(
         ),
         Mistake(
             "floor-at-zero",
-            lambda *arguments: _floored(_step(*arguments), 0),
-            "You catch negative numbers, but let a fraction of one animal live on. The floor is above zero.",
+            edited(_own_niche, _floored=edited(_floored, FLOOR=0)),
+            "You catch negative numbers, but let a population below 1e-6 live on. Is your floor at 0, or too low?",
         ),
         Mistake(
             "raised-to-floor",
@@ -277,19 +321,35 @@ own_niche = Exercise(
         ),
         Mistake(
             "floor-too-high",
-            lambda *arguments: _floored(_step(*arguments), 10 * FLOOR),
-            "You delete a population that is just above the floor. A millionth is typed 1e-6, not 10e-6.",
+            edited(_own_niche, _floored=edited(_floored, FLOOR=10e-6)),
+            "You delete a population that is just above the floor. Is your floor too high? A millionth is typed 1e-6, "
+            "not 10e-6.",
         ),
         Mistake(
             "overwritten-x",
-            partial(_from_the_new_x, first_floor=-np.inf),
+            _with_x_overwritten,
             "You overwrite x before the equation for y has used it. Give the two new values names of their own.",
         ),
         Mistake(
             "one-floor",
             _with_one_floor,
-            "When the prey are lost, you skip the predators' floor. Both can go in one step, so use two `if`s, not "
-            "`elif`.",
+            "When the prey are lost, you skip the predators' floor. Both can go in one step. Have you an `elif`, or "
+            "an early `return`, where two `if`s are needed?",
+        ),
+    ],
+    facts=[
+        Fact(
+            "After the floor, each value should either equal 0 or reach 1e-6.",
+            lambda pair, at: (pair() == 0) | (pair() >= FLOOR),
+        ),
+        Fact(
+            "With y changed to 0, the prey's logistic births should be shared out as 1 - p and p, and then floored.",
+            lambda pair, at: (pair(y=0), _floored([share * at.r * at.x * (1 - at.x) for share in (1 - at.p, at.p)])),
+        ),
+        Fact(
+            "With x changed to 0, the predators should follow a logistic map with the birth rate r/2, and then the "
+            "floor.",
+            lambda pair, at: (pair(x=0)[1], _floored([at.r / 2 * at.y * (1 - at.y)])),
         ),
     ],
     hints=[
@@ -308,6 +368,12 @@ predator_scale = Exercise(
         Mistake("not-divided", r + c, "The bracket is multiplied by r, so whatever you move into it is divided by r."),
         Mistake("no-crowding", c / r, "That covers the prey that are eaten, but predators also take up room."),
         Mistake("sign", 1 - c / r, "Eating and crowding both harm the prey, so their effects should add."),
+    ],
+    facts=[
+        Fact(
+            "From x = y = 0.1, the equation in v = k*y should give the same next x as the equation in y.",
+            lambda k, at: (at.r * 0.1 * (1 - 0.1 - k() * 0.1), at.r * 0.1 * (1 - 0.1 - 0.1) - at.c * 0.1 * 0.1),
+        ),
     ],
     hints=[
         "Multiply out the prey's equation at p = 0, and collect the two terms that hold x*y.",
@@ -331,6 +397,16 @@ coexistence = Exercise(
             "no-crowding",
             [1 / r, (r - 2) / c],
             "Your predators eat the prey but take up none of their room. In model 1 they do both.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "At the fixed point, the predators' per capita growth factor should be 1.",
+            lambda point, at: (at.r * point()[0], 1),
+        ),
+        Fact(
+            "At the fixed point, the prey's per capita growth factor should be 1.",
+            lambda point, at: (at.r * (1 - point().sum()) - at.c * point()[1], 1),
         ),
     ],
     hints=[
@@ -365,6 +441,16 @@ pure_multipliers = Exercise(
             "Both have the wrong sign. The characteristic equation is R**2 - trace*R + determinant = 0.",
         ),
     ],
+    facts=[
+        Fact(
+            "The pair should add up to the trace of the Jacobian at the coexistence fixed point.",
+            lambda pair, at: np.isclose(pair().sum(), np.trace(_coexistence_jacobian(at))),
+        ),
+        Fact(
+            "The pair's product should equal the determinant of the Jacobian at the coexistence fixed point.",
+            lambda pair, at: np.isclose(pair().prod(), np.linalg.det(_coexistence_jacobian(at))),
+        ),
+    ],
     hints=[
         "Differentiate first, and put in the fixed point afterwards. `sp.Matrix([f, g]).jacobian([x, y])` will help.",
         "Use `.subs({x: ..., y: ...})`, then simplify the trace and the determinant. Neither holds c.",
@@ -379,7 +465,7 @@ cycle_length = Exercise(
     mistakes=[
         Mistake(
             "no-transient",
-            partial(_cycle_length, slip="no-transient"),
+            edited(_cycle_length, _returns=edited(_returns, {"transient=5000": "transient=0"})),
             "You always return 0. Are you comparing with the start, before the orbit has had time to settle? Or does"
             " your loop begin at 0 further steps, where every state matches itself?",
         ),
@@ -400,20 +486,26 @@ cycle_length = Exercise(
         ),
         Mistake(
             "prey-only",
-            partial(_cycle_length, slip="prey-only"),
+            edited(_cycle_length, _returns=edited(_returns, {".states": ".states[:, 0]"})),
             "You stop as soon as x is back. If the prey have died out, x stands still while y may cycle, so both "
             "must be back at the same step.",
         ),
         Mistake(
             "no-mutation",
-            partial(_cycle_length, slip="no-mutation"),
-            "Those are the cycles of the prey alone. With p = 0 no predator is ever born, so use p = 0.001.",
+            edited(_cycle_length, _returns=edited(_returns, RARE=0)),
+            "Those are the cycles of the prey alone. Is p = 0.001? With p = 0 no predator is ever born.",
         ),
         Mistake(
             "gives-up",
             lambda model, r, c: int(_cycle_length(model, r, c) == 1),
             "You find fixed points, but no longer cycle. Is `return 0` inside your loop? It belongs after all 50 "
             "tries.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "A number of steps other than 0 should bring both x and y back to within 1e-6 of the noted state.",
+            lambda period, at: period() in (0, *_returns(at.model, at.r, at.c)),
         ),
     ],
     hints=[
@@ -439,6 +531,17 @@ lone_predator = Exercise(
             "Your predators outnumber lone prey, though they breed more slowly. Check how you divided by a fraction.",
         ),
         Mistake("empty-room", [3 / (2 * r), 2 / r], "Those are the shares of the habitat that stay empty."),
+    ],
+    facts=[
+        Fact(
+            "With no prey, one step of model 2 should leave its y* as it was.",
+            lambda y, at: (2 * at.r / 3 * y()[0] * (1 - y()[0]), y()[0]),
+        ),
+        Fact(
+            "With no prey, one step of model 3 should leave its y* as it was.",
+            lambda y, at: (at.r / 2 * y()[1] * (1 - y()[1]), y()[1]),
+        ),
+        Fact("Each fixed point should lie above 0.", lambda y, at: y() > 0),
     ],
     hints=[
         "With x = 0 there are no mutants and no bonus. What is left is a logistic map, with which birth rate?",
@@ -468,6 +571,17 @@ invasion_factor = Exercise(
             "That multiplier belongs to a change in the predators' own number. We want the one for the prey.",
         ),
     ],
+    facts=[
+        Fact(
+            "At r = 1.5 the predators only just fail to live alone, so rare prey should multiply as in an empty "
+            "habitat.",
+            lambda factor, at: (factor(r=1.5), (1 - at.p) * 1.5),
+        ),
+        Fact(
+            "Each extra unit of appetite should lower the factor by the density of the resident predators.",
+            lambda factor, at: np.isclose(factor() - factor(c=at.c + 1), float(LONE.subs(r, at.r))),
+        ),
+    ],
     hints=[
         "Every term of the prey's equation holds x. Divide by x, and only then put x = 0.",
         "Replace y with the fixed point of model 2's predators alone, which solves (2*r/3)*(1 - y) = 1.",
@@ -492,6 +606,12 @@ exclusion_boundary = Exercise(
         Mistake("reciprocal", (2 * c - 1) / (3 * c), "Your curve rises with c, but the atlas's falls. Is that 1/r?"),
         Mistake("negated", 3 * c / (1 - 2 * c), "Your birth rate is negative. Check the signs when you isolate r."),
     ],
+    facts=[
+        Fact(
+            "At that birth rate, with p = 0, the invasion growth factor of the prey should be 1.",
+            lambda rate, at: (3 / 2 - at.c * (1 - 3 / (2 * rate())), 1),
+        ),
+    ],
     hints=[
         "On the boundary, a few prey exactly replace themselves. What is their growth factor then?",
         "Set the invasion growth factor to 1, with p = 0. Multiply through by r, and collect the terms that hold r.",
@@ -501,6 +621,7 @@ exclusion_boundary = Exercise(
 
 calming_appetite = Exercise(
     "calming_appetite",
+    # The task's 0.02, and a little for slow settling: a finite run finds the edge slightly above the exact one.
     Function(_calming_appetite, _calming_cases, tolerance=0.021),
     mistakes=[
         Mistake(
@@ -511,7 +632,19 @@ calming_appetite = Exercise(
         Mistake(
             "first-value",
             lambda r: 0,
-            "You return the first appetite that you try. Does your test tell a fixed point from a cycle?",
+            "Your result is always 0, or nearly. Is that the first appetite that you try? Check that your test tells "
+            "a fixed point from a cycle.",
+        ),
+    ],
+    facts=[
+        Fact("The appetite should lie between 0 and 1.", lambda appetite, at: 0 <= appetite() <= 1),
+        Fact(
+            "The result should lie so near the edge that an appetite 0.03 above it gives a fixed point.",
+            lambda appetite, at: _comes_to_rest(at.r, appetite() + 0.03),
+        ),
+        Fact(
+            "The result should lie so near the edge that an appetite 0.03 below it still gives swings.",
+            lambda appetite, at: not _comes_to_rest(at.r, appetite() - 0.03),
         ),
     ],
     hints=[

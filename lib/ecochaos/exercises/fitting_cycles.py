@@ -14,6 +14,7 @@ from ecochaos.census import hare_and_lynx, simulated_census
 from ecochaos.checking import (
     Curve,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -25,6 +26,7 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     read_numbers,
 )
 from ecochaos.views.lessons.fitting_cycles import lotka_volterra
@@ -39,6 +41,14 @@ def _rms(values: np.ndarray) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
 
 
+def _log_misfit(counts: np.ndarray, predicted: np.ndarray) -> float:
+    return _rms(np.log(counts / predicted))
+
+
+def _best_scale(counts: np.ndarray, shape: np.ndarray) -> float:
+    return float(np.exp(np.mean(np.log(counts / shape))))
+
+
 def _pairs(second: str, rng: np.random.Generator) -> list[Inputs]:
     return [{name: rng.lognormal(2, 1.2, size).round(2) + 0.1 for name in ("counts", second)} for size in (3, 4, 9, 20)]
 
@@ -51,6 +61,10 @@ def _orbit(times: np.ndarray, a: float, c: float, u0: float, v0: float) -> np.nd
     return np.asarray(odeint(_field, (u0, v0), times, (a, c), tfirst=True, rtol=1e-9, atol=1e-9, mxstep=2000)).T
 
 
+def _prey_curve(times: np.ndarray, a: float, c: float, u0: float, v0: float) -> np.ndarray:
+    return np.asarray(_orbit(times, a, c, u0, v0)[0])
+
+
 def _loose_curve(times: np.ndarray, a: float, c: float, u0: float, v0: float) -> np.ndarray:
     return np.asarray(solve_ivp(_field, (0, times[-1]), (u0, v0), t_eval=times, args=(a, c)).y[0])
 
@@ -61,18 +75,15 @@ def _curve_cases(rng: np.random.Generator) -> list[Inputs]:
     return [{"times": times, **at} for times, at in zip(calendars, drawn, strict=True)]
 
 
-def _best_period(years: np.ndarray, counts: np.ndarray, periods: np.ndarray, slip: str = "") -> float:
-    if slip == "first-period":
-        return float(periods[0])
-    times = np.arange(len(years)) if slip == "no-gaps" else years
-    values = counts if slip == "raw-counts" else np.log(counts)
+def _best_period(years: np.ndarray, counts: np.ndarray, periods: np.ndarray) -> float:
+    logs = np.log(counts)
     errors = []
     for period in periods:
-        angle = 2 * np.pi * times / period
-        columns = [np.ones(len(times)), np.sin(angle), np.cos(angle)]
-        design = np.transpose({"no-constant": columns[1:], "sine-only": columns[:2]}.get(slip, columns))
-        errors.append(_rms(values - design @ np.linalg.lstsq(design, values)[0]))
-    return float(np.argmin(errors) if slip == "index" else periods[np.argmin(errors)])
+        angle = 2 * np.pi * years / period
+        columns = np.column_stack([np.ones(len(years)), np.sin(angle), np.cos(angle)])
+        wave = columns @ np.linalg.lstsq(columns, logs)[0]
+        errors.append(_rms(logs - wave))
+    return float(periods[np.argmin(errors)])
 
 
 def _period_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -103,11 +114,20 @@ def _four(answer: Any) -> list[float]:
 
 
 def _test_hand_fit(answer: Any) -> None:
-    misfit = _hand_misfit(*_four(answer))
+    a, u0, v0, scale = _four(answer)
+    if min(a, scale) <= 0:
+        raise Wrong(
+            f"You have a = {a:.4g} and scale = {scale:.4g}, but both must be positive. The order is a, u0, v0, scale.",
+            "not-positive",
+        )
+    misfit = _hand_misfit(a, u0, v0, scale)
     if misfit == math.inf:
-        raise Wrong("Those numbers give no cycle like the census. Give a, u0, v0 and scale, with a and scale positive.")
+        raise Wrong(
+            f"With a = {a:.4g}, u0 = {u0:.4g} and v0 = {v0:.4g}, the model is too extreme to follow the census. "
+            "The order is a, u0, v0, scale, and both starts are logarithms."
+        )
     if misfit > GOOD_ENOUGH:
-        raise Wrong(f"Your RMS error is {misfit:.3f}, above {GOOD_ENOUGH}. Plot your curve, and try other guesses.")
+        raise Wrong(f"Your RMS error is {misfit:.4f}, above {GOOD_ENOUGH}. Plot your curve, and try other guesses.")
 
 
 def _fits_after(change: Callable[..., tuple[float, ...]]) -> Callable[[Any], bool]:
@@ -123,12 +143,11 @@ def _level(years: np.ndarray, counts: np.ndarray) -> Callable[[np.ndarray], np.n
     return lambda when: np.full(np.shape(when), np.median(counts))
 
 
-def _forecast_misfit(years: np.ndarray, counts: np.ndarray, cut: int, fitter: Forecaster, slip: str = "") -> float:
-    past, everything = years <= cut if slip == "cut-in-past" else years < cut, np.full(len(years), True)
-    past = np.arange(len(years)) < cut if slip == "cut-as-index" else past
-    seen = everything if slip == "peeked" else past
-    marked = {"marked-on-past": past, "marked-on-all": everything, "cut-left-out": years > cut}.get(slip, ~past)
-    return _rms(np.log(counts[marked] / fitter(years[seen], counts[seen])(years[marked])))
+def _forecast_misfit(years: np.ndarray, counts: np.ndarray, cut: int, fitter: Forecaster) -> float:
+    past = years < cut
+    future = ~past
+    model = fitter(years[past], counts[past])
+    return _log_misfit(counts[future], model(years[future]))
 
 
 def _forecast_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -141,6 +160,7 @@ def _forecast_cases(rng: np.random.Generator) -> list[Inputs]:
 
 JOINT_GOAL = 0.23  # the global minimum is 0.219, and the other minima that we have found are above 0.6
 JOINT_UNKNOWNS = ("a", "b", "c", "k", "N0", "P0")
+JOINT_LIMITS = (20, 5, 20, 50, 1000, 1000)
 HOWARD = (0.84, 0.028, 0.55, 0.026 / 0.028, 30.0, 4.0)
 PELTS = np.array(hare_and_lynx()[1:])
 
@@ -153,7 +173,7 @@ def _six(answer: Any) -> np.ndarray:
 
 def _predicted_pelts(unknowns: np.ndarray) -> np.ndarray:
     """Return both species in each year, or NaN if these numbers are far outside any range that could fit."""
-    if not ((unknowns > 0) & (unknowns < (20, 5, 20, 50, 1000, 1000))).all():
+    if not ((unknowns > 0) & (unknowns < JOINT_LIMITS)).all():
         return np.full(PELTS.shape, np.nan)
     return lotka_volterra(np.arange(21), *unknowns)
 
@@ -163,13 +183,26 @@ def _joint_error(unknowns: np.ndarray) -> float:
 
 
 def _test_joint_fit(answer: Any) -> None:
-    error = _joint_error(_six(answer))
+    unknowns = _six(answer)
+    for name, value, limit in zip(JOINT_UNKNOWNS, unknowns, JOINT_LIMITS, strict=True):
+        if value <= 0:
+            raise Wrong(
+                f"Your {name} is {value:.4g}, but all six must be positive. Did you set bounds?", "not-positive"
+            )
+        if value >= limit:
+            raise Wrong(
+                f"Your {name} is {value:.4g}, far too large for these pelts. The order is a, b, c, k, N0, P0.",
+                "out-of-range",
+            )
+    error = _joint_error(unknowns)
     if not math.isfinite(error):
-        raise Wrong("Those numbers give no cycle like the pelts. Give a, b, c, k, N0 and P0, all positive.")
+        raise Wrong("With those numbers a species vanishes or explodes, so the RMS error is not finite.")
     if error > JOINT_GOAL:
+        hares, lynx = map(_log_misfit, PELTS, _predicted_pelts(unknowns))
         raise Wrong(
-            f"Your RMS error is {error:.3f}, above {JOINT_GOAL}. Do you return the residuals of both species? "
-            "If so, the search may have stopped in a local minimum: start it from the guess in the text."
+            f"Your RMS error is {error:.4f}, above {JOINT_GOAL}: it is {hares:.2f} for the hares and {lynx:.2f} for "
+            "the lynx. Do you return the residuals of both species? If so, the search may have stopped in a local "
+            "minimum: start it from the guess in the text."
         )
 
 
@@ -192,7 +225,7 @@ def _loop(a: float, b: float, c: float, k: float, N0: float, P0: float, samples:
 
 log_misfit = Exercise(
     "log_misfit",
-    Function(lambda counts, predicted: _rms(np.log(counts / predicted)), partial(_pairs, "predicted")),
+    Function(_log_misfit, partial(_pairs, "predicted")),
     mistakes=[
         Mistake("no-logs", lambda y, p: _rms(y - p), "That measures differences in animals. Take logarithms first."),
         Mistake("no-root", lambda y, p: _rms(np.log(y / p)) ** 2, "That is the mean square. One step remains."),
@@ -208,13 +241,23 @@ log_misfit = Exercise(
             "Your error grows with the length of the census. Did you add the squares, where you should average them?",
         ),
     ],
+    facts=[
+        Fact(
+            "Predictions that equal the counts should have an RMS error of 0.",
+            lambda error, at: (error(predicted=at.counts), 0),
+        ),
+        Fact(
+            "Predictions that are all e times the counts should have an RMS error of 1.",
+            lambda error, at: (error(predicted=np.e * at.counts), 1),
+        ),
+    ],
     hints=["np.log(counts / predicted) gives every residual at once.", "Square them, take the mean, then the root."],
     praise="Twice too many and half too few now count as the same error.",
 )
 
 best_scale = Exercise(
     "best_scale",
-    Function(lambda counts, shape: np.exp(np.log(counts / shape).mean()), partial(_pairs, "shape"), relative=1e-4),
+    Function(_best_scale, partial(_pairs, "shape"), relative=1e-4),
     mistakes=[
         Mistake("still-a-log", lambda y, s: np.log(y / s).mean(), "That is the logarithm of the scale. Undo it."),
         Mistake(
@@ -231,6 +274,18 @@ best_scale = Exercise(
             "no-logs",
             lambda y, s: y @ s / (s @ s),
             "That minimises the squared differences in moths. Our residuals are measured in logarithms.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If every count is made 3 times its shape, the best scale should be 3.",
+            lambda scale, at: (scale(counts=3 * at.shape), 3),
+        ),
+        Fact(
+            "The best scale should give a smaller RMS error than a scale 1% above or below it.",
+            lambda scale, at: (
+                np.argmin([_log_misfit(at.counts, s * at.shape) for s in scale() * np.array([0.99, 1, 1.01])]) == 1
+            ),
         ),
     ],
     hints=[
@@ -267,6 +322,17 @@ scaled_rates = Exercise(
             "Two letters have changed places. With no predators, how fast should the prey grow?",
         ),
     ],
+    facts=[
+        Fact("At the equilibrium, u = v = 0, both rates should be 0.", lambda rates, at: (rates(u=0.0, v=0.0), 0)),
+        Fact(
+            "With almost no predators, when v is very negative, du/dt should be the prey's own growth rate.",
+            lambda rates, at: (rates(v=-40.0)[0], at.c),
+        ),
+        Fact(
+            "With almost no prey, when u is very negative, dv/dt should be minus the predators' death rate.",
+            lambda rates, at: (rates(u=-40.0)[1], -at.a),
+        ),
+    ],
     hints=[
         "du/dt is (dN/dt)/N, and dv/dt is (dP/dt)/P. So divide each equation by its own population.",
         "du/dt = c - b*P. Replace P by (c/b)*exp(v), and simplify. Then treat dv/dt in the same way.",
@@ -276,7 +342,7 @@ scaled_rates = Exercise(
 
 prey_curve = Exercise(
     "prey_curve",
-    Integrated(lambda *given: _orbit(*given)[0], _curve_cases, tolerance=2e-3, rough=0.5),
+    Integrated(_prey_curve, _curve_cases, tolerance=1e-3, relative=0, rough=0.5),
     mistakes=[
         Mistake("predator", lambda *given: _orbit(*given)[1], "That is v, the predator's curve. We want the prey's."),
         Mistake("not-a-log", lambda *given: np.exp(_orbit(*given)[0]), "That is N/N*. Return its logarithm, u."),
@@ -288,7 +354,14 @@ prey_curve = Exercise(
         Mistake(
             "default-tolerances",
             _loose_curve,
-            "Your equations are right, but solve_ivp's default tolerances let the cycle drift. Tighten rtol and atol.",
+            "That is the curve from solve_ivp's default tolerances, which let the cycle drift. Tighten rtol and atol.",
+        ),
+    ],
+    facts=[
+        Fact("The curve should begin at u0.", lambda u, at: (u()[0], at.u0)),
+        Fact(
+            "A curve that starts at the equilibrium, u0 = v0 = 0, should stay at 0.",
+            lambda u, at: (u(u0=0.0, v0=0.0), 0),
         ),
     ],
     hints=[
@@ -302,15 +375,43 @@ best_period = Exercise(
     "best_period",
     Function(_best_period, _period_cases),
     mistakes=[
-        Mistake(slip, partial(_best_period, slip=slip), message)
-        for slip, message in {
-            "raw-counts": "You fitted the counts themselves, so one huge count decides. Fit their logarithms.",
-            "no-constant": "Your wave swings about zero, but the logarithms do not. Give it a constant term.",
-            "sine-only": "A sine alone must cross its mean in year 0. Add a cosine, so that the wave can slide.",
-            "no-gaps": "Some years are missing. Use the years that you are given, not the positions in the list.",
-            "first-period": "You always return the first period. Is your return inside the loop?",
-            "index": "That is the position of the best period in the list. Return the period itself.",
-        }.items()
+        Mistake(
+            "raw-counts",
+            edited(_best_period, {"np.log(counts)": "counts"}),
+            "You fitted the counts themselves, so one huge count decides. Fit their logarithms.",
+        ),
+        Mistake(
+            "no-constant",
+            edited(_best_period, {"np.ones(len(years)), ": ""}),
+            "Your wave swings about zero, but the logarithms do not. Give it a constant term.",
+        ),
+        Mistake(
+            "sine-only",
+            edited(_best_period, {", np.cos(angle)": ""}),
+            "A sine alone must cross its mean in year 0. Add a cosine, so that the wave can slide.",
+        ),
+        Mistake(
+            "no-gaps",
+            lambda years, counts, periods: _best_period(np.arange(len(years)), counts, periods),
+            "Some years are missing. Use the years that you are given, not the positions in the list.",
+        ),
+        Mistake(
+            "first-period",
+            lambda years, counts, periods: periods[0],
+            "You always return the first period. Is your return inside the loop?",
+        ),
+        Mistake(
+            "index",
+            edited(_best_period, {"periods[np.argmin(errors)]": "np.argmin(errors)"}),
+            "That is the position of the best period in the list. Return the period itself.",
+        ),
+    ],
+    facts=[
+        Fact("The result should be one of the given periods.", lambda best, at: np.isclose(at.periods, best()).any()),
+        Fact(
+            "If the logarithms of the counts are made a perfect wave of period 8, the result should be 8.",
+            lambda best, at: (best(counts=np.exp(5 + np.cos(2 * np.pi * at.years / 8 + 1))), 8),
+        ),
     ],
     hints=[
         "For each period, build a matrix with a row for each year and three columns: ones, cosines and sines.",
@@ -352,15 +453,46 @@ forecast_misfit = Exercise(
     "forecast_misfit",
     Function(_forecast_misfit, _forecast_cases),
     mistakes=[
-        Mistake(slip, partial(_forecast_misfit, slip=slip), message)
-        for slip, message in {
-            "peeked": "Your model was fitted to every year, so it has seen the counts that it is meant to forecast.",
-            "marked-on-past": "You measured the error on the years that were fitted. Measure it on the others.",
-            "marked-on-all": "Your error includes the years that were fitted. Use only the later years.",
-            "cut-in-past": "The year `cut` itself belongs to the forecast, not to the fit.",
-            "cut-left-out": "The year `cut` is in neither your fit nor your forecast. It belongs to the forecast.",
-            "cut-as-index": "You used `cut` as a position in the list. It is a year, and some years are missing.",
-        }.items()
+        Mistake(
+            "peeked",
+            edited(_forecast_misfit, {"years[past], counts[past]": "years, counts"}),
+            "Your model was fitted to every year, so it has seen the counts that it is meant to forecast.",
+        ),
+        Mistake(
+            "marked-on-past",
+            edited(_forecast_misfit, {"~past": "past"}),
+            "You measured the error on the years that were fitted. Measure it on the others.",
+        ),
+        Mistake(
+            "marked-on-all",
+            edited(_forecast_misfit, {"counts[future], model(years[future])": "counts, model(years)"}),
+            "Your error includes the years that were fitted. Use only the later years.",
+        ),
+        Mistake(
+            "cut-in-past",
+            edited(_forecast_misfit, {"years < cut": "years <= cut"}),
+            "The year `cut` itself belongs to the forecast, not to the fit.",
+        ),
+        Mistake(
+            "cut-left-out",
+            edited(_forecast_misfit, {"~past": "years > cut"}),
+            "The year `cut` is in neither your fit nor your forecast. It belongs to the forecast.",
+        ),
+        Mistake(
+            "cut-as-index",
+            edited(_forecast_misfit, {"years < cut": "np.arange(len(years)) < cut"}),
+            "Your fit runs past the year `cut`. Did you use it as a position in the list? Some years are missing.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If every count is made 5, the forecast is perfect, so the error should be 0.",
+            lambda error, at: (error(counts=np.full(len(at.years), 5.0)), 0),
+        ),
+        Fact(
+            "If the counts are made 1 before the year `cut`, and e from then on, the error should be 1.",
+            lambda error, at: (error(counts=np.where(at.years < at.cut, 1, np.e)), 1),
+        ),
     ],
     hints=[
         "past = years < cut is an array of True and False. years[past] picks those years, and years[~past] the rest.",
@@ -447,7 +579,7 @@ sprayed_means = Exercise(
         Mistake(
             "all-sprayed",
             [(c - h) / b, (a + h) / (k * b), K * (1 - h / r)],
-            "In your first two, the spray kills the other species as well. This spray kills only moths.",
+            "Your first two are the means when the spray kills the other species. This spray kills only moths.",
         ),
         Mistake(
             "roles-swapped",
@@ -457,7 +589,21 @@ sprayed_means = Exercise(
         Mistake(
             "inside-bracket",
             [c / b, a / (k * b), K * (1 - h)],
-            "In the delayed model, you multiplied h by r. The spray's loss stands outside that bracket.",
+            "Your third mean does not depend on r. Did you put h inside the bracket, or forget to divide it by r?",
+        ),
+    ],
+    facts=[
+        Fact(
+            "With the moth as predator, its mean should give the unsprayed prey a per capita growth rate of 0.",
+            lambda means, at: (at.c - at.b * means()[0], 0),
+        ),
+        Fact(
+            "With the moth as prey, its mean should give the unsprayed predators a per capita growth rate of 0.",
+            lambda means, at: (at.k * at.b * means()[1] - at.a, 0),
+        ),
+        Fact(
+            "In the delayed model, the mean should make the yearly change of ln N equal to 0.",
+            lambda means, at: (at.r * (1 - means()[2] / at.K) - at.h, 0),
         ),
     ],
     hints=[

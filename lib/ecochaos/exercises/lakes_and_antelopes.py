@@ -1,6 +1,6 @@
 """Lesson 16: an age-structured herd and Cedar Bog Lake, after Cellier's homework H10.2-H10.4."""
 
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,20 @@ from scipy.integrate import odeint, solve_ivp
 from scipy.optimize import brentq
 
 import ecochaos as ec
-from ecochaos.checking import Exercise, Formula, Function, Inputs, Lesson, Mistake, Plot, Points, Wrong, cases
+from ecochaos.checking import (
+    Exercise,
+    Fact,
+    Formula,
+    Function,
+    Inputs,
+    Lesson,
+    Mistake,
+    Plot,
+    Points,
+    Wrong,
+    cases,
+    edited,
+)
 from ecochaos.views.lessons.lakes_and_antelopes import herd_matrix
 
 t, S, T0, epsilon, F, k, omega = sp.symbols("t S T0 epsilon F k omega")
@@ -25,37 +38,36 @@ class WholeAnimals(Function):
         fault = super().difference(got, wanted)
         comparable = got.shape == wanted.shape and got.dtype == wanted.dtype
         if fault is not None and comparable and np.isin(wanted - got, (0, 1)).all():
-            return Wrong(f"{fault}. That is one short: round only once, and keep floats out")
+            return Wrong(f"{fault}. That is one short, which can come from floats or from rounding twice")
         return fault
 
 
-def _periodic_state(t: float, k_p: float, k_h: float, k_c: float, g_h: float, g_c: float, slip: str = "") -> np.ndarray:
-    def chain(supply: float, frequency: float) -> np.ndarray:
-        return np.cumprod(np.array([supply, g_h, g_c]) / (np.array([k_p, k_h, k_c]) + 1j * frequency))
-
-    means = chain(95.9, 0).real
-    swing = 0.635 if slip == "small-swing" else 95.9 * 0.635
-    frequency = 1 if slip == "one-radian" else 2 * np.pi
-    waves = chain(swing, -frequency if slip == "leading" else frequency) * np.exp(1j * frequency * t)
-    return (0 if slip == "no-mean" else means) + (waves.real if slip == "cosine" else waves.imag)
+def _periodic_state(t: float, k_p: float, k_h: float, k_c: float, g_h: float, g_c: float) -> np.ndarray:
+    sunlight, seasons, omega = 95.9, 0.635, 2 * np.pi
+    losses = np.array([k_p, k_h, k_c])
+    means = np.cumprod([sunlight, g_h, g_c] / losses)
+    amplitudes = np.cumprod([sunlight * seasons, g_h, g_c] / (losses + 1j * omega))
+    waves = amplitudes * np.exp(1j * omega * t)
+    return np.asarray(means + waves.imag)
 
 
-def _grow_older(males: int, females: int, couples: int, male: int, female: int, slip: str = "") -> list[Any]:
+def _slope(value: Any, t: float) -> Any:
+    """Return the rate of change of an answer at the time t."""
+    return (value(t=t + 1e-5) - value(t=t - 1e-5)) / 2e-5
+
+
+def _grow_older(males: int, females: int, couples: int, male: int, female: int) -> np.ndarray:
     """Work in ten-thousandths of an animal, which keeps every number whole."""
     m, f = 100 - male, 100 - female
-    if slip == "floats":
-        p, q = 1 - male / 100, 1 - female / 100
-        return [int(p * (males + (1 - q) * couples)), int(q * (females + (1 - p) * couples)), int(p * q * couples)]
-    singles = np.array([100 * m * males, 100 * f * females, 0])
-    widowed = {"no-widows": [0, 0], "own-death": [m * male, f * female]}.get(slip, [m * female, f * male])
-    paired = couples * np.array([*widowed, m * f])
-    if slip == "rounded-twice":
-        return list(singles // 10_000 + paired // 10_000)
-    if slip == "nearest":
-        return list(np.round((singles + paired) / 10_000))
-    if slip == "not-rounded":
-        return list((singles + paired) / 10_000)
-    return list((singles + paired) // 10_000)
+    single_males = m * (100 * males + female * couples)
+    single_females = f * (100 * females + male * couples)
+    exact = np.array([single_males, single_females, m * f * couples])
+    return exact // 10_000
+
+
+def _grow_older_in_floats(males: int, females: int, couples: int, male: int, female: int) -> list[int]:
+    m, f = 1 - male / 100, 1 - female / 100
+    return [int(m * (males + (1 - f) * couples)), int(f * (females + (1 - m) * couples)), int(m * f * couples)]
 
 
 def _older_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -68,20 +80,16 @@ def _older_cases(rng: np.random.Generator) -> list[Inputs]:
     return [*ordinary(rng), *whole(rng), past_halves]
 
 
-def _next_year(herd: np.ndarray, male: np.ndarray, female: np.ndarray, slip: str = "") -> np.ndarray:
-    if slip == "leaving-age":
-        male, female = np.r_[0, male[:-1]], np.r_[0, female[:-1]]
+def _next_year(herd: np.ndarray, male: np.ndarray, female: np.ndarray) -> np.ndarray:
     m, f = 100 - male, 100 - female
     new = np.zeros((12, 3), int)
     for row in range(1, 12):
         males, females, couples = herd[row - 1]
         new[row] = _grow_older(males, females, couples, male[row], female[row])
-    pairs = m[3] * f[3] * herd[2, :2].min() // 10_000 if slip == "paired-first" else new[3, :2].min()
-    new[3] = [*(new[3, :2] - pairs if slip == "surplus-stays" else (0, 0)), pairs]
-    breeding = {"short-breeding": slice(3, 7), "late-breeding": slice(4, 9)}.get(slip, slice(3, 8))
-    births = (new if slip == "new-couples" else herd)[breeding, 2].sum()
-    survival = (100, 100) if slip == "no-infant-deaths" else (m[0], f[0])
-    new[0, :2] = 55 * survival[0] * births // 10_000, 45 * survival[1] * births // 10_000
+    pairs = new[3, :2].min()
+    new[3] = 0, 0, pairs
+    births = herd[3:8, 2].sum()
+    new[0, :2] = 55 * m[0] * births // 10_000, 45 * f[0] * births // 10_000
     return new
 
 
@@ -107,15 +115,10 @@ def _herd_cases(rng: np.random.Generator) -> list[Inputs]:
     return [*found, {"herd": herd, "male": male, "female": female}]
 
 
-def _fitted_rate(totals: np.ndarray, slip: str = "") -> float:
-    living = totals if slip == "log-of-zero" else totals[totals > 0]
+def _fitted_rate(totals: np.ndarray) -> float:
+    living = totals[totals > 0]
     years = np.arange(len(living))
-    with np.errstate(divide="ignore"):
-        logs = np.log(living / (1 if slip == "no-start" else totals[0]))
-    if slip == "free-intercept":
-        return float(np.polyfit(years, logs, 1)[0])
-    if slip == "two-points":
-        return float(logs[-1] / years[-1])
+    logs = np.log(living / totals[0])
     return float(years @ logs / (years @ years))
 
 
@@ -128,50 +131,49 @@ def _census_cases(rng: np.random.Generator) -> list[Inputs]:
     return found
 
 
-def _life_table(male: np.ndarray, female: np.ndarray, slip: str = "") -> tuple[np.ndarray, np.ndarray]:
-    """Return the four-year-old males and females for each calf, and a couple's chances of reaching ages 4 to 8."""
+def _recruits(male: np.ndarray, female: np.ndarray) -> np.ndarray:
+    """Return the males and the females that reach age 4, for each calf."""
     m, f = 1 - male / 100, 1 - female / 100
-    years = 3 if slip == "three-years" else 4
-    recruits = np.array([0.55 * m[:years].prod(), 0.45 * f[:years].prod()])
-    yearly = (f if slip == "one-partner" else m * f)[4:8]
-    return recruits, np.r_[1, yearly if slip == "one-year-only" else yearly.cumprod()]
+    return np.array([0.55 * m[:4].prod(), 0.45 * f[:4].prod()])
 
 
-def _choose(by_sex: np.ndarray, slip: str) -> float:
-    return float({"males-only": by_sex[0], "females-only": by_sex[1]}.get(slip, by_sex.min()))
+def _lasting(male: np.ndarray, female: np.ndarray) -> np.ndarray:
+    """Return a couple's chances of being together at ages 4 to 8."""
+    m, f = 1 - male / 100, 1 - female / 100
+    return np.cumprod([1, *(m * f)[4:8]])
 
 
-def _yearly_factor(male: np.ndarray, female: np.ndarray, slip: str = "") -> float:
-    recruits, lasting = _life_table(male, female, slip)
-    calves = _choose(recruits, slip) * lasting
-    if slip == "short-breeding":
-        calves[-1] = 0
-    if slip == "per-generation":
-        return float(calves.sum())
-    ages = np.arange(4, 9) + (slip == "one-year-late")
-    return float(brentq(lambda factor: calves @ factor**-ages - 1, 0.3, 2.0))
+def _euler_lotka(factor: float, male: np.ndarray, female: np.ndarray) -> float:
+    """Return the right side of the Euler-Lotka equation."""
+    couples = _recruits(male, female).min()
+    ages = np.arange(4.0, 9.0)
+    return float(couples * np.sum(_lasting(male, female) / factor**ages))
 
 
-def _break_even(male: np.ndarray, female: np.ndarray, slip: str = "") -> float:
-    recruits, lasting = _life_table(male, female)
+def _yearly_factor(male: np.ndarray, female: np.ndarray) -> float:
+    return float(brentq(lambda factor: _euler_lotka(factor, male, female) - 1, 0.3, 2.0))
+
+
+def _factor_with(changes: dict[str, str] | None = None, **helpers: Any) -> Any:
+    """Return the solver of an Euler-Lotka equation that has been edited."""
+    return edited(_yearly_factor, _euler_lotka=edited(_euler_lotka, changes, **helpers))
+
+
+def _rescued(deaths: np.ndarray, q: float) -> np.ndarray:
+    return np.array([q * deaths[0], *deaths[1:]])
+
+
+def _break_even(male: np.ndarray, female: np.ndarray) -> float:
     infant_deaths = np.array([male[0], female[0]]) / 100
-    survival_needed = (1 - infant_deaths) / (recruits * lasting.sum())
-    return _choose((1 - survival_needed) / infant_deaths, slip)
+    net_rates = _recruits(male, female) * _lasting(male, female).sum()  # if each sex in turn were the scarce one
+    survival_needed = (1 - infant_deaths) / net_rates
+    enough = (1 - survival_needed) / infant_deaths
+    return float(enough.min())
 
 
-def _searched_break_even(male: np.ndarray, female: np.ndarray, slip: str) -> float:
-    def excess(q: float) -> float:
-        tables = np.array([male, female], int if slip == "whole-percentages" else float)
-        ages = slice(None if slip == "every-age" else 1)
-        tables[:, ages] = q * tables[:, ages]
-        recruits, lasting = _life_table(tables[0], tables[1])
-        return float(recruits.min() * lasting.sum() - 1)
-
-    return float(brentq(excess, 0, 1))
-
-
-def _slips(reference: Any, messages: dict[str, str]) -> list[Mistake]:
-    return [Mistake(name, partial(reference, slip=name), message) for name, message in messages.items()]
+def _search_with(rescue: Callable[[np.ndarray, float], np.ndarray]) -> Callable[..., float]:
+    """Return a search for the q at which some other rescue makes the net reproductive rate 1."""
+    return lambda male, female: brentq(lambda q: _euler_lotka(1, rescue(male, q), rescue(female, q)) - 1, 0, 1)
 
 
 def _leslie_matrix(fecundity: np.ndarray, survival: np.ndarray) -> np.ndarray:
@@ -245,7 +247,7 @@ leslie_matrix = Exercise(
         Mistake(
             "transposed",
             lambda fecundity, survival: _leslie_matrix(fecundity, survival).T,
-            "Your rows and columns are exchanged. Row 1 must add up the young that every class produces.",
+            "Your rows and columns are exchanged. The first row must add up the young that every class produces.",
         ),
         Mistake(
             "on-the-diagonal",
@@ -258,8 +260,19 @@ leslie_matrix = Exercise(
             "Your array holds integers, so every fraction was cut off. Begin with np.zeros, which holds floats.",
         ),
     ],
+    facts=[
+        Fact("The first row should hold the fecundities.", lambda matrix, at: (matrix()[0], at.fecundity)),
+        Fact(
+            "The entries just below the diagonal should be the chances of survival.",
+            lambda matrix, at: (np.diag(matrix(), -1), at.survival),
+        ),
+        Fact(
+            "Below the first row, every entry but the chances of survival should be 0.",
+            lambda matrix, at: (matrix()[1:][~np.eye(len(at.fecundity), dtype=bool)[:-1]], 0),
+        ),
+    ],
     hints=[
-        "Begin with matrix = np.zeros((n, n)), where n = len(fecundity). Then matrix[0] = fecundity fills row one.",
+        "Begin with matrix = np.zeros((n, n)), where n = len(fecundity). Then matrix[0] = fecundity fills row 0.",
         "Python counts from 0. So survival[j] takes animals from column j to row j + 1.",
     ],
     praise="One product with this matrix now gives a whole year of births, deaths and birthdays.",
@@ -290,6 +303,14 @@ stable_ages = Exercise(
             lambda matrix: _shares(np.cumprod([1, *np.diag(matrix, -1)])),
             "Those shares allow only for deaths. In a growing population, older classes also came from fewer births.",
         ),
+    ],
+    facts=[
+        Fact("The shares should add up to 1.", lambda shares, at: (shares().sum(), 1)),
+        Fact(
+            "A stable age distribution should have the same shares after a year's projection.",
+            lambda shares, at: np.allclose(_shares(at.matrix @ shares()), shares(), atol=3e-3),
+        ),
+        Fact("Every class should have a positive share.", lambda shares, at: shares() > -1e-4),
     ],
     hints=[
         "values, vectors = np.linalg.eig(matrix). The dominant eigenvalue is not always the first in the list.",
@@ -357,6 +378,13 @@ total_energy = Exercise(
         ),
         Mistake("no-start", S * t + SEASONAL_GAIN, "That is the energy gained. The lake did not begin empty."),
     ],
+    facts=[
+        Fact("At t = 0 the total should be T0.", lambda total, at: (total(t=0.0), at.T0)),
+        Fact(
+            "The total's rate of change should be the sum of the five right-hand sides.",
+            lambda total, at: (_slope(total, at.t), at.S * (1 + at.epsilon * np.sin(2 * np.pi * at.t))),
+        ),
+    ],
     hints=[
         "Collect the terms in x_p from all five equations, then those in x_h, then those in x_c. What is left?",
         "The total changes at a rate that depends on t alone. sp.integrate(rate, (t, 0, t)) gives the gain so far.",
@@ -386,6 +414,17 @@ mean_stocks = Exercise(
             "You subtract what is eaten a second time. Each loss rate k already includes it.",
         ),
     ],
+    facts=[
+        Fact("The plants' mean gain minus their mean loss should be 0.", lambda x, at: (at.S - at.k_p * x()[0], 0)),
+        Fact(
+            "The herbivores' mean gain minus their mean loss should be 0.",
+            lambda x, at: (at.g_h * x()[0] - at.k_h * x()[1], 0),
+        ),
+        Fact(
+            "The carnivores' mean gain minus their mean loss should be 0.",
+            lambda x, at: (at.g_c * x()[1] - at.k_c * x()[2], 0),
+        ),
+    ],
     hints=[
         "Over a whole year, the sine averages to zero, and so does the derivative of anything that repeats.",
         "That leaves gain = loss for each stock. Solve for the plants first, and work up the chain.",
@@ -394,6 +433,13 @@ mean_stocks = Exercise(
 )
 
 AMPLITUDE, LAG = F / sp.sqrt(k**2 + omega**2), sp.atan(omega / k)
+
+
+def _supply_needed(wave: np.ndarray, k: float, omega: float, angle: float) -> Any:
+    """Return dx/dt + kx for a wave of this amplitude and lag, when omega t is this angle."""
+    amplitude, lag = wave
+    return amplitude * (omega * np.cos(angle - lag) + k * np.sin(angle - lag))
+
 
 response = Exercise(
     "response",
@@ -414,6 +460,17 @@ response = Exercise(
         ),
         Mistake("in-years", [AMPLITUDE, LAG / omega], "That lag is a time. We want it as an angle, in radians."),
     ],
+    facts=[
+        Fact("The lag should lie between 0 and a quarter of a cycle.", lambda wave, at: 0 < wave()[1] < np.pi / 2),
+        Fact(
+            "At t = 0 the supply is 0, so the wave amplitude*sin(omega*t - lag) should have dx/dt + k*x = 0.",
+            lambda wave, at: (_supply_needed(wave(), at.k, at.omega, 0), 0),
+        ),
+        Fact(
+            "When the supply peaks, the wave amplitude*sin(omega*t - lag) should have dx/dt + k*x = F.",
+            lambda wave, at: (_supply_needed(wave(), at.k, at.omega, np.pi / 2), at.F),
+        ),
+    ],
     hints=[
         "Replace x by Z, its derivative by I*omega*Z, and the supply by F. Then solve for Z.",
         "Z is F divided by a complex number. Division divides the moduli and subtracts the arguments.",
@@ -430,16 +487,50 @@ periodic_state = Exercise(
         relative=1e-5,
         forbidden=[ec.orbit, solve_ivp, odeint],
     ),
-    mistakes=_slips(
-        _periodic_state,
-        {
-            "no-mean": "Your stocks swing about zero. Add the response to the steady part of the sunlight.",
-            "cosine": "Your lake runs a quarter of a year early. Is a sine the real or the imaginary part?",
-            "leading": "Your stocks peak before their food does. Check the sign of the lag, or of 1j*omega.",
-            "one-radian": "Your seasons take 2*pi years to come round. Read omega from the sunlight's sine.",
-            "small-swing": "Your waves are far too small. Multiply out the bracket in the sunlight: what is F?",
-        },
-    ),
+    mistakes=[
+        Mistake(
+            "no-mean",
+            edited(_periodic_state, {"means + waves": "waves"}),
+            "Your stocks swing about zero. Add the response to the steady part of the sunlight.",
+        ),
+        Mistake(
+            "cosine",
+            edited(_periodic_state, {".imag": ".real"}),
+            "Your lake runs a quarter of a year early. Is a sine the real or the imaginary part?",
+        ),
+        Mistake(
+            "leading",
+            edited(_periodic_state, {"losses + 1j": "losses - 1j"}),
+            "Your stocks peak before their food does. Check the sign of the lag, or of 1j*omega.",
+        ),
+        Mistake(
+            "one-radian",
+            edited(_periodic_state, {"2 * np.pi": "1"}),
+            "Your seasons take 2*pi years to come round. Read omega from the sunlight's sine.",
+        ),
+        Mistake(
+            "small-swing",
+            edited(_periodic_state, {"sunlight * seasons": "seasons"}),
+            "Your waves are far too small. Multiply out the bracket in the sunlight: what is F?",
+        ),
+    ],
+    facts=[
+        Fact(
+            "The periodic regime should repeat after a year.", lambda x, at: np.allclose(x(t=at.t + 1), x(), rtol=1e-4)
+        ),
+        Fact(
+            "By the plants' equation, dx_p/dt + k_p*x_p should equal the sunlight.",
+            lambda x, at: (_slope(x, at.t)[0] + at.k_p * x()[0], 95.9 * (1 + 0.635 * np.sin(2 * np.pi * at.t))),
+        ),
+        Fact(
+            "By the herbivores' equation, dx_h/dt + k_h*x_h should equal g_h*x_p.",
+            lambda x, at: (_slope(x, at.t)[1] + at.k_h * x()[1], at.g_h * x()[0]),
+        ),
+        Fact(
+            "By the carnivores' equation, dx_c/dt + k_c*x_c should equal g_c*x_h.",
+            lambda x, at: (_slope(x, at.t)[2] + at.k_c * x()[2], at.g_c * x()[1]),
+        ),
+    ],
     hints=[
         "The plants are one stock with F = 95.9*0.635 and omega = 2*pi. Keep their wave as a complex number, Z_p.",
         "The herbivores obey the same equation, with g_h*Z_p in the place of F. The carnivores follow likewise.",
@@ -451,18 +542,55 @@ periodic_state = Exercise(
 grow_older = Exercise(
     "grow_older",
     WholeAnimals(_grow_older, _older_cases, labels=("males", "females", "couples"), relative=0),
-    mistakes=_slips(
-        _grow_older,
-        {
-            "no-widows": "When one partner dies, your other partner vanishes too. The survivor joins the singles.",
-            "own-death": "A male is widowed when the female dies, and the other way round. Check whose death you use.",
-            "rounded-twice": "You round the old singles and the newly widowed separately. Add first, then round once.",
-            "nearest": "You round to the nearest animal. Our rule always rounds down.",
-            "not-rounded": "You have fractions of animals. Round each of the three results down.",
-            "floats": "Where the exact result is whole, your float can fall just short of it, and rounding down then "
+    mistakes=[
+        Mistake(
+            "no-widows",
+            edited(_grow_older, {" + female * couples": "", " + male * couples": ""}),
+            "When one partner dies, your other partner vanishes too. The survivor joins the singles.",
+        ),
+        Mistake(
+            "own-death",
+            edited(_grow_older, {"* males + female": "* males + male", "* females + male": "* females + female"}),
+            "A male is widowed when the female dies, and the other way round. Check whose death you use.",
+        ),
+        Mistake(
+            "rounded-twice",
+            lambda males, females, couples, *deaths: (
+                _grow_older(males, females, 0, *deaths) + _grow_older(0, 0, couples, *deaths)
+            ),
+            "You round the old singles and the newly widowed separately. Add first, then round once.",
+        ),
+        Mistake(
+            "nearest",
+            edited(_grow_older, {"exact // 10_000": "np.round(exact / 10_000)"}),
+            "You round to the nearest animal. Our rule always rounds down.",
+        ),
+        Mistake(
+            "not-rounded",
+            edited(_grow_older, {"//": "/"}),
+            "You have fractions of animals. Round each of the three results down.",
+        ),
+        Mistake(
+            "floats",
+            _grow_older_in_floats,
+            "Where the exact result is whole, your float can fall just short of it, and rounding down then "
             "costs an animal. Stay with whole numbers and //, or use Fraction.",
-        },
-    ),
+        ),
+    ],
+    facts=[
+        Fact(
+            "If both mortalities are made 0, the three counts should not change.",
+            lambda older, at: (older(male=0, female=0), [at.males, at.females, at.couples]),
+        ),
+        Fact(
+            "If every female dies and no male does, all the males should end up single.",
+            lambda older, at: (older(male=0, female=100), [at.males + at.couples, 0, 0]),
+        ),
+        Fact(
+            "If every male dies and no female does, all the females should end up single.",
+            lambda older, at: (older(male=100, female=0), [0, at.females + at.couples, 0]),
+        ),
+    ],
     hints=[
         "Keep the chances as whole percentages: 100 - male of every 100 males survive.",
         "A product of two percentages is in ten-thousandths. Put each right-hand side over 10000, and use // once.",
@@ -473,18 +601,51 @@ grow_older = Exercise(
 next_year = Exercise(
     "next_year",
     WholeAnimals(_next_year, _herd_cases, labels=("M", "F", "C"), relative=0),
-    mistakes=_slips(
-        _next_year,
-        {
-            "short-breeding": "Your eight-year-olds have no calves. A slice stops just before its second index.",
-            "late-breeding": "Your couples breed at ages 5 to 9. Python counts from 0, so age 4 is at index 3.",
-            "new-couples": "Your calves are born to next year's couples. Every right-hand side uses this year's herd.",
-            "no-infant-deaths": "All your calves reach age 1. They must survive the first entry of each table.",
-            "leaving-age": "You apply each mortality on leaving an age. Here it applies on the way into that age.",
-            "surplus-stays": "Your unpaired four-year-olds stay on as singles. They should leave the park.",
-            "paired-first": "You pair the three-year-olds and then let couples break. Here deaths come before pairing.",
-        },
-    ),
+    mistakes=[
+        Mistake(
+            "short-breeding",
+            edited(_next_year, {"3:8": "3:7"}),
+            "Your eight-year-olds have no calves. Does a slice or a range stop one short?",
+        ),
+        Mistake(
+            "late-breeding",
+            edited(_next_year, {"3:8": "4:9"}),
+            "Your couples breed at ages 5 to 9. Python counts from 0, so age 4 is at index 3.",
+        ),
+        Mistake(
+            "new-couples",
+            edited(_next_year, {"herd[3:8": "new[3:8"}),
+            "Your calves are born to next year's couples. Every right-hand side uses this year's herd.",
+        ),
+        Mistake(
+            "no-infant-deaths",
+            edited(_next_year, {"m[0]": "100", "f[0]": "100"}),
+            "All your calves reach age 1. They must survive the first entry of each table.",
+        ),
+        Mistake(
+            "leaving-age",
+            lambda herd, male, female: _next_year(herd, np.r_[0, male[:-1]], np.r_[0, female[:-1]]),
+            "You apply each mortality on leaving an age. Here it applies on the way into that age.",
+        ),
+        Mistake(
+            "surplus-stays",
+            edited(_next_year, {"0, 0, pairs": "*(new[3, :2] - pairs), pairs"}),
+            "Your unpaired four-year-olds stay on as singles. They should leave the park.",
+        ),
+        Mistake(
+            "paired-first",
+            edited(_next_year, {"new[3, :2].min()": "m[3] * f[3] * herd[2, :2].min() // 10_000"}),
+            "You pair the three-year-olds and then let couples break. Here deaths come before pairing.",
+        ),
+    ],
+    facts=[
+        Fact("The new herd should have no couples below age 4.", lambda new, at: (new()[:3, 2], 0)),
+        Fact("The new herd should have no singles aged 4.", lambda new, at: (new()[3, :2], 0)),
+        Fact(
+            "If nobody dies, the counts at ages 4 to 10 should move on one row unchanged.",
+            lambda new, at: (new(male=0 * at.male, female=0 * at.female)[4:11], at.herd[3:10]),
+        ),
+    ],
     hints=[
         "Fill a new array of zeros, and only read from the old one. Age i is in row i - 1, so B is herd[3:8, 2].sum().",
         "The rule for growing older also serves for ages 2 to 4, whose animals had no partners last year.",
@@ -497,14 +658,25 @@ fitted_rate = Exercise(
     "fitted_rate",
     Function(_fitted_rate, _census_cases, tolerance=1e-6),
     mistakes=[
-        *_slips(
-            _fitted_rate,
-            {
-                "free-intercept": "Your line chooses its own intercept. Ours must pass through the known start.",
-                "two-points": "You use only the first and last counts. Use every year that has animals.",
-                "no-start": "You fit ln P, but the line through the origin belongs to ln(P/P0).",
-                "log-of-zero": "An empty park has no logarithm. Leave out the years in which the total is 0.",
-            },
+        Mistake(
+            "free-intercept",
+            edited(_fitted_rate, {"years @ logs / (years @ years)": "np.polyfit(years, logs, 1)[0]"}),
+            "Your line chooses its own intercept. Ours must pass through the known start.",
+        ),
+        Mistake(
+            "two-points",
+            edited(_fitted_rate, {"years @ logs / (years @ years)": "logs[-1] / years[-1]"}),
+            "You use only the first and last counts. Use every year that has animals.",
+        ),
+        Mistake(
+            "no-start",
+            edited(_fitted_rate, {" / totals[0]": ""}),
+            "You fit ln P, but the line through the origin belongs to ln(P/P0).",
+        ),
+        Mistake(
+            "log-of-zero",
+            lambda totals: _fitted_rate(totals) if totals.all() else -np.inf,
+            "An empty park has no logarithm. Leave out the years in which the total is 0.",
         ),
         Mistake(
             "base-ten",
@@ -515,6 +687,16 @@ fitted_rate = Exercise(
             "from-year-one",
             lambda totals: _fitted_rate(np.r_[totals[0], totals]),
             "Your years are counted from 1. The first total belongs to year 0.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If every total is made the same, the rate should be 0.",
+            lambda rate, at: (rate(totals=np.full(len(at.totals), 100)), 0),
+        ),
+        Fact(
+            "If the totals are replaced by 100, 200, 400 and 800, the rate should be ln 2.",
+            lambda rate, at: (rate(totals=np.array([100, 200, 400, 800])), np.log(2)),
         ),
     ],
     hints=[
@@ -528,17 +710,40 @@ yearly_factor = Exercise(
     "yearly_factor",
     Function(_yearly_factor, _table_cases, tolerance=1e-5),
     mistakes=[
-        *_slips(
-            _yearly_factor,
-            {
-                "males-only": "You let the males set the number of couples. They are not always the scarce sex.",
-                "females-only": "You let the females set the number of couples. They are not always the scarce sex.",
-                "one-partner": "Your couples last as long as the female lives. Both partners have to survive.",
-                "three-years": "Your calves face only three years of deaths. They must survive into age 4 to pair.",
-                "one-year-only": "Your l_j covers one year. A couple must last through every year from age 4 to j.",
-                "per-generation": "That is the net reproductive rate, for a generation. We want the factor for a year.",
-                "one-year-late": "Your generations are a year too long. A calf of year t is aged j in year t + j.",
-            },
+        Mistake(
+            "males-only",
+            _factor_with({".min()": "[0]"}),
+            "You let the males set the number of couples. They are not always the scarce sex.",
+        ),
+        Mistake(
+            "females-only",
+            _factor_with({".min()": "[1]"}),
+            "You let the females set the number of couples. They are not always the scarce sex.",
+        ),
+        Mistake(
+            "one-partner",
+            _factor_with(_lasting=edited(_lasting, {"(m * f)": "f"})),
+            "Your couples last as long as the female lives. Both partners have to survive.",
+        ),
+        Mistake(
+            "three-years",
+            _factor_with(_recruits=edited(_recruits, {"m[:4]": "m[:3]", "f[:4]": "f[:3]"})),
+            "Your calves face only three years of deaths. They must survive into age 4 to pair.",
+        ),
+        Mistake(
+            "one-year-only",
+            _factor_with(_lasting=edited(_lasting, {"np.cumprod": "np.array"})),
+            "Your l_j covers one year. A couple must last through every year from age 4 to j.",
+        ),
+        Mistake(
+            "per-generation",
+            lambda male, female: _euler_lotka(1, male, female),
+            "That is the net reproductive rate, for a generation. We want the factor for a year.",
+        ),
+        Mistake(
+            "one-year-late",
+            _factor_with({"**ages": "**(ages + 1)"}),
+            "Your generations are a year too long. A calf of year t is aged j in year t + j.",
         ),
         Mistake(
             "rate",
@@ -547,8 +752,15 @@ yearly_factor = Exercise(
         ),
         Mistake(
             "short-breeding",
-            partial(_yearly_factor, slip="short-breeding"),
-            "Your eight-year-olds have no calves. A range stops just before its second number.",
+            _factor_with({"factor**ages": "factor**ages * (ages < 8)"}),
+            "Your eight-year-olds have no calves. Does a range or a slice stop one short?",
+        ),
+    ],
+    facts=[
+        Fact("The factor should lie between 0.3 and 2.", lambda factor, at: 0.3 < factor() < 2),
+        Fact(
+            "The factor should make the right side of the Euler-Lotka equation equal to 1.",
+            lambda factor, at: (_euler_lotka(factor(), at.male, at.female), 1),
         ),
     ],
     hints=[
@@ -563,25 +775,38 @@ break_even = Exercise(
     "break_even",
     Function(_break_even, _table_cases, tolerance=1e-5),
     mistakes=[
-        *_slips(
-            _break_even,
-            {
-                "males-only": "Your q supplies enough males, but sometimes too few females. Both must suffice.",
-                "females-only": "Your q supplies enough females, but sometimes too few males. Both must suffice.",
-            },
+        Mistake(
+            "males-only",
+            edited(_break_even, {"enough.min()": "enough[0]"}),
+            "Your q supplies enough males, but sometimes too few females. Both must suffice.",
         ),
-        *_slips(
-            _searched_break_even,
-            {
-                "whole-percentages": "An integer array cuts your new mortalities down to whole numbers. "
-                "Copy the tables with .astype(float).",
-                "every-age": "Your q lowers the mortality at every age. The rangers save only the calves, at age 1.",
-            },
+        Mistake(
+            "females-only",
+            edited(_break_even, {"enough.min()": "enough[1]"}),
+            "Your q supplies enough females, but sometimes too few males. Both must suffice.",
+        ),
+        Mistake(
+            "whole-percentages",
+            _search_with(lambda deaths, q: _rescued(deaths, q).astype(int)),
+            "Your new mortalities are cut down to whole numbers. Are they in an integer array? "
+            "Copy the tables with .astype(float).",
+        ),
+        Mistake(
+            "every-age",
+            _search_with(lambda deaths, q: q * deaths),
+            "Your q lowers the mortality at every age. The rangers save only the calves, at age 1.",
         ),
         Mistake(
             "share-saved",
             lambda male, female: 1 - _break_even(male, female),
             "That is the share of the deaths that must be prevented. We want the share that remains.",
+        ),
+    ],
+    facts=[
+        Fact("The factor q should lie between 0 and 1.", lambda q, at: 0 <= q() <= 1),
+        Fact(
+            "With that q, the rescued herd's net reproductive rate should be 1.",
+            lambda q, at: (_euler_lotka(1, _rescued(at.male, q()), _rescued(at.female, q())), 1),
         ),
     ],
     hints=[

@@ -10,7 +10,7 @@ import sympy as sp
 
 import ecochaos as ec
 from ecochaos import models
-from ecochaos.checking import Exercise, Formula, Lesson, Mistake, Property, Wrong, read_numbers
+from ecochaos.checking import Exercise, Fact, Formula, Lesson, Mistake, Property, Wrong, read_numbers
 
 x, y, r, b, c, h, p, x_star = sp.symbols("x y r b c h p x_star")
 
@@ -19,10 +19,7 @@ BIRTHS, INTAKE = x * sp.exp(r * (1 - x)), c * x / (1 + c * h * x)
 START, FLOOR = (0.5, 0.1), 1e-6
 # The names for a multiplier of +1, for one of -1, and for a complex pair.
 KINDS = (("fold", "saddle-node", "transcritical", "pitchfork"), ("flip", "period-doubling"), ("neimark-sacker",))
-
-
-def _variant(births: sp.Expr = BIRTHS, intake: sp.Expr = INTAKE, kept: sp.Expr = 1 - p, gain: Any = b) -> list[sp.Expr]:
-    return [kept * births - intake * y, p * births + gain * intake * y]
+RICKER_HOLLING = [(1 - p) * BIRTHS - INTAKE * y, p * BIRTHS + b * INTAKE * y]
 
 
 def _require_map(answer: Any) -> ec.Map:
@@ -34,13 +31,16 @@ def _require_map(answer: Any) -> ec.Map:
 class _StatedMap(Formula):
     """A map in x and y with the stated start and floor, compared by its equations."""
 
+    def observe(self, answer: Any, inputs: Sequence[Mapping[str, Any]]) -> Sequence[np.ndarray]:
+        return super().observe(list(answer.equations.values()) if isinstance(answer, ec.Map) else answer, inputs)
+
     def observe_learner(self, answer: Any, inputs: Sequence[Mapping[str, Any]]) -> Sequence[np.ndarray]:
         model = _require_map(answer)
         if model.variables != ("x", "y"):
             raise Wrong("Your map should have the variables x and y, in that order.", "wrong-symbols")
         if model.start != START or model.floor != FLOOR:
             raise Wrong(f"Give your map start={START} and floor={FLOOR:g}.", "wrong-arguments")
-        return self.observe(list(model.equations.values()), inputs)
+        return self.observe(model, inputs)
 
     def explain(self, answer: Any, at: Mapping[str, Any], fault: Wrong) -> str:
         return super().explain(list(answer.equations.values()), at, fault)
@@ -77,7 +77,7 @@ def _breeds_from_nothing(model: ec.Map) -> bool:
 @cache
 def _course_maps() -> list[ec.Map]:
     known = [getattr(models, name) for name in models.__all__]
-    stated = [ec.Map(dict(zip("xy", (e.subs(p, share) for e in _variant()), strict=True))) for share in (p, 0)]
+    stated = [ec.Map(dict(zip("xy", (e.subs(p, share) for e in RICKER_HOLLING), strict=True))) for share in (p, 0)]
     return [model for model in known if isinstance(model, ec.Map) and len(model.variables) == 2] + stated
 
 
@@ -133,8 +133,8 @@ def _check_design(answer: Any) -> None:
             raise Wrong(rule.message, rule.name)
 
 
-def _fail(mistake: Mistake) -> Wrong:
-    return Wrong(mistake.message, mistake.name)
+def _fail(mistake: Mistake, detail: str) -> Wrong:
+    return Wrong(f"{mistake.message} {detail}", mistake.name)
 
 
 def _named(name: str, message: str) -> Mistake:
@@ -145,10 +145,10 @@ def _named(name: str, message: str) -> Mistake:
 ABSENT = _named("absent-species", "Both species must be present at your point, above the floor and above 1e-6.")
 MOVES = _named("not-fixed", "One step moves your point by more than a millionth of its size. Solve for it again.")
 UNCOUPLED = _named("switched-off", "At these values one species has no effect on the other. Keep them interacting.")
-INSIDE = _named(
-    "still-stable", "Your point is fixed, but both multipliers are well inside the unit circle. Go further."
+INSIDE = _named("still-stable", "Your point is fixed, but both multipliers are more than 0.001 inside the unit circle.")
+OUTSIDE = _named(
+    "already-unstable", "Your point is fixed, but a multiplier is more than 0.001 outside the unit circle."
 )
-OUTSIDE = _named("already-unstable", "Your point is fixed, but a multiplier is already outside the unit circle.")
 MISNAMED = _named(
     "other-bifurcation",
     "You are on the boundary, but the bifurcation is of another kind. Where is the largest multiplier?",
@@ -171,26 +171,29 @@ def _check_edge(answer: Any) -> None:
     values = read_numbers(given, (len(model.parameters),), model.parameters)
     state = read_numbers(point, (2,), model.variables)
     if state.min() <= max(model.floor, 1e-6):
-        raise _fail(ABSENT)
-    if not np.allclose(_step(model)(*state, *values), state, rtol=1e-6, atol=0):
-        raise _fail(MOVES)
+        raise _fail(ABSENT, f"Your {model.variables[state.argmin()]} is {state.min():.3g}.")
+    for name, before, after in zip(model.variables, state, _step(model)(*state, *values), strict=True):
+        if not np.isclose(after, before, rtol=1e-6, atol=0):
+            raise _fail(MOVES, f"Your {name} goes from {before:.8g} to {after:.8g}.")
     jacobian = model.jacobian_at(state, **dict(zip(model.parameters, values, strict=True)))
     if not all(entry.is_real for entry in jacobian):
-        raise Wrong("Your model has no finite Jacobian at this point, so it has no multipliers there.")
+        raise Wrong("Your model has no finite Jacobian at this point, so it has no multipliers there.", "no-jacobian")
     numbers = np.array(jacobian, float)
     if abs(numbers[0, 1] * numbers[1, 0]) < 1e-12:
-        raise _fail(UNCOUPLED)
+        raise _fail(UNCOUPLED, f"The off-diagonal entries are {numbers[0, 1]:.3g} and {numbers[1, 0]:.3g}.")
     multipliers = np.linalg.eigvals(numbers)
     if abs(excess := np.abs(multipliers).max() - 1) > 1e-3:
-        raise _fail(OUTSIDE if excess > 0 else INSIDE)
+        raise _fail(OUTSIDE if excess > 0 else INSIDE, f"The largest modulus is {1 + excess:.5f}.")
     gaps = np.abs(multipliers - 1).min(), np.abs(multipliers + 1).min(), abs(multipliers.prod() - 1)
     if gaps[named.index(True)] > min(gaps) + 1e-3:  # where two edges meet, either name is right
-        raise _fail(MISNAMED)
+        raise Wrong(MISNAMED.message, MISNAMED.name)
 
 
 NOT_A_PLANE = _named("not-a-plane", "Sweep exactly two parameters, and hold the others and the start fixed.")
 COARSE = _named("too-coarse", "Your atlas needs at least 50 different values along each axis.")
-HASTY = _named("too-short", "Your orbits are too short to trust. Use a transient and steps of at least 10,000 each.")
+HASTY = _named(
+    "too-short", "Your orbits are shorter than the task asks. Use a transient and steps of at least 10,000 each."
+)
 NO_CALM = _named("no-calm", "Under 2% of your cells have both species at a fixed point. Move the window, or the start.")
 NO_UNREST = _named(
     "no-unrest", "Under 2% of your cells have both species alive and changing. Look beyond your boundary."
@@ -202,28 +205,49 @@ def _check_atlas(answer: Any) -> None:
         raise Wrong(f"Store the result of ec.sweep. Your answer's type is {type(answer).__name__}.", "wrong-type")
     _check_design(answer.model)
     if len(answer.axes) != 2 or not set(answer.axes) <= set(answer.model.parameters):
-        raise _fail(NOT_A_PLANE)
-    if min(len(np.unique(values)) for values in answer.axes.values()) < 50:
-        raise _fail(COARSE)
+        raise _fail(NOT_A_PLANE, f"You swept {', '.join(answer.axes) or 'nothing'}.")
+    for name, values in answer.axes.items():
+        if (count := len(np.unique(values))) < 50:
+            raise _fail(COARSE, f"It has {count} for {name}.")
     if min(answer.steps, answer.transient) < 10_000:
-        raise _fail(HASTY)
+        raise _fail(HASTY, f"You have transient={answer.transient} and steps={answer.steps}.")
     together = answer.alive.all(axis=-1)
-    if np.mean(together & (answer.regime == ec.Regime.FIXED)) < 0.02:
-        raise _fail(NO_CALM)
-    if np.mean(together & (answer.regime > ec.Regime.FIXED)) < 0.02:
-        raise _fail(NO_UNREST)
+    for mistake, cells in [(NO_CALM, answer.regime == ec.Regime.FIXED), (NO_UNREST, answer.regime > ec.Regime.FIXED)]:
+        if np.mean(together & cells) < 0.02:
+            raise _fail(mistake, f"You have {np.sum(together & cells)} such cells out of {cells.size}.")
 
 
 ricker_holling = Exercise(
     "ricker_holling",
-    _StatedMap(_variant(), RATES | {"p": (0.01, 0.2), "x": (0.1, 1.5), "y": (0.1, 1.0)}, labels=("x", "y")),
+    _StatedMap(RICKER_HOLLING, RATES | {"p": (0.01, 0.2), "x": (0.1, 1.5), "y": (0.1, 1.0)}, labels=("x", "y")),
     mistakes=[
-        Mistake("counted-twice", _variant(kept=1), "Your mutants are counted among the ordinary young as well."),
-        Mistake("no-conversion", _variant(gain=1), "Each victim makes one new predator in your map. Where is b?"),
+        Mistake(
+            "counted-twice",
+            [BIRTHS - INTAKE * y, RICKER_HOLLING[1]],
+            "Your mutants are counted among the ordinary young as well.",
+        ),
+        Mistake(
+            "no-conversion",
+            [equation.subs(b, 1) for equation in RICKER_HOLLING],
+            "Each victim makes one new predator in your map. Where is b?",
+        ),
         Mistake(
             "handling",
-            _variant(intake=c * x / (1 + h * x)),
+            [equation.subs(h, h / c) for equation in RICKER_HOLLING],
             "Your functional response levels off at c/h, where it should level off at 1/h. Check its denominator.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "With no prey, x = 0, both species should be 0 in the next generation.", lambda step, at: (step(x=0.0), 0)
+        ),
+        Fact(
+            "With no predators, y = 0, the two species of the next generation should add up to the births G.",
+            lambda step, at: (step(y=0.0).sum(), at.x * np.exp(at.r * (1 - at.x))),
+        ),
+        Fact(
+            "With no mutation, p = 0, the new predators should be b times the prey that are eaten.",
+            lambda step, at: (step(p=0.0)[1], at.b * (step(p=0.0, y=0.0)[0] - step(p=0.0)[0])),
         ),
     ],
     hints=[
@@ -235,6 +259,13 @@ ricker_holling = Exercise(
 
 PREY = 1 / (c * (b - h))
 GROWTH = sp.exp(r * (1 - PREY))
+
+
+def _change(point: np.ndarray, at: Any) -> np.ndarray:
+    """Return how far one step of the stated map, without mutation, moves a point."""
+    values = {x: point[0], y: point[1], r: at.r, b: at.b, c: at.c, h: at.h, p: 0}
+    return np.asarray(np.array([complex(equation.subs(values)) for equation in RICKER_HOLLING]) - point)
+
 
 coexistence = Exercise(
     "coexistence",
@@ -251,6 +282,14 @@ coexistence = Exercise(
             [PREY, PREY * (GROWTH - 1)],
             "Your y is the number of victims. How many predators does it take to eat those?",
         ),
+    ],
+    facts=[
+        Fact(
+            "At a fixed point, one step should change the predators by 0.",
+            lambda point, at: (_change(point(), at)[1], 0),
+        ),
+        Fact("At a fixed point, one step should change the prey by 0.", lambda point, at: (_change(point(), at)[0], 0)),
+        Fact("The point should have a positive number of each species.", lambda point, at: point() > 0),
     ],
     hints=[
         "Divide the predators' equation by y. What remains fixes F, and so x.",
@@ -270,16 +309,32 @@ jury = Exercise(
     "jury",
     Formula(_jury(1 + DET - PRESSURE, DET), RATES, derived={"x_star": PREY}, labels=("fold", "flip", "Neimark-Sacker")),
     mistakes=[
-        Mistake("swapped", _jury(PRESSURE - 1 - DET, DET), "Your first two quantities have changed places."),
+        Mistake(
+            "swapped",
+            _jury(PRESSURE - 1 - DET, DET),
+            "Your first two quantities have changed places. Is the order wrong, or the sign of the trace?",
+        ),
         Mistake(
             "constant-risk",
             _jury(2 + DET - GROWTH, DET),
-            "You took the slope of F to be F/x, as for type I. Its denominator depends on x too.",
+            "Your trace lacks the effect of handling time. Did you take the slope of F to be F/x, as for type I? "
+            "Its denominator depends on x too.",
         ),
         Mistake(
             "sign-of-determinant",
             _jury(1 + DET - PRESSURE, DET - 2 * PRESSURE),
-            "Your trace is right, but your determinant adds the product of the off-diagonal entries.",
+            "In your determinant, the product of the off-diagonal entries has the wrong sign. "
+            "Check the sign of each entry, and that you subtract their product.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "Whatever T and D are, the first two quantities and twice the third should add up to 4.",
+            lambda jury, at: (jury() @ [1, 1, 2], 4),
+        ),
+        Fact(
+            "If c is lowered until c*(b - h) = 1, where the predators can just invade, the first quantity should be 0.",
+            lambda jury, at: (jury(c=1 / (at.b - at.h))[0], 0),
         ),
     ],
     hints=[

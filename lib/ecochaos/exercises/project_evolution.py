@@ -4,7 +4,6 @@ A community is a table with a row for each line of descent: its trait, then its 
 """
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +13,7 @@ from scipy.integrate import odeint
 
 from ecochaos.checking import (
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -22,6 +22,7 @@ from ecochaos.checking import (
     Mistake,
     Property,
     Wrong,
+    edited,
     read_numbers,
 )
 
@@ -29,6 +30,7 @@ z, sigma = sp.symbols("z sigma")
 
 FOUNDERS = FLOOR = 0.001
 START, WIDTH, JUMP, EPOCH, EPOCHS = [[1.5, 0.1]], 0.5, 0.1, 100, 200
+TOLERANCE, RELATIVE = 1e-7, 1e-5
 LEAST_VARIANCE = 0.35  # forty seeds ended with a mean of 0.59 and a standard deviation of 0.035
 MOST_NOVELTY = 1.5  # fourteen seeds gave a mean of 0.67 and a standard deviation of 0.11
 
@@ -40,16 +42,17 @@ def _community(rng: np.random.Generator, lines: int) -> np.ndarray:
     return np.column_stack([traits, rng.uniform(0.02, 0.6, lines)]).round(3)
 
 
-def _pressure(traits: np.ndarray, rivals: np.ndarray, sigma: float, slip: str = "") -> np.ndarray:
-    """Return what one unit of each rival (a column) takes from the growth rate of each trait (a row)."""
-    overlap = np.exp(-((traits[:, None] - rivals) ** 2) / (2 * (sigma if slip == "unsquared" else sigma**2)))
-    if slip == "no-self":
-        np.fill_diagonal(overlap, 0)
-    return np.asarray(overlap / np.exp(-((rivals if slip == "rivals-food" else traits[:, None]) ** 2) / 2))
+def _food(trait: Any) -> Any:
+    return np.exp(-(trait**2) / 2)
 
 
-def _fitness(mutant: float, community: np.ndarray, sigma: float, slip: str = "") -> float:
-    return float(1 - _pressure(np.array([mutant]), community[:, 0], sigma, slip)[0] @ community[:, 1])
+def _overlap(trait: Any, rival: Any, sigma: float) -> Any:
+    return np.exp(-((trait - rival) ** 2) / (2 * sigma**2))
+
+
+def _fitness(mutant: float, community: np.ndarray, sigma: float) -> float:
+    traits, densities = community.T
+    return float(1 - _overlap(mutant, traits, sigma) @ densities / _food(mutant))
 
 
 def _fitness_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -63,10 +66,14 @@ def _fitness_cases(rng: np.random.Generator) -> list[Inputs]:
     ]
 
 
-def _live(community: np.ndarray, sigma: float, time: float, slip: str = "") -> np.ndarray:
+def _live(community: np.ndarray, sigma: float, time: float) -> np.ndarray:
     traits, densities = community.T
-    pressure = _pressure(traits, traits, sigma, slip)
-    run = odeint(lambda x, _: x * (1 - pressure @ x), densities, (0, time), rtol=1e-9, atol=1e-12, mxstep=10_000)
+    overlaps, food = _overlap(traits[:, None], traits, sigma), _food(traits)
+
+    def rates(x: np.ndarray, _: float) -> np.ndarray:
+        return np.asarray(x * (1 - overlaps @ x / food))
+
+    run = odeint(rates, densities, (0, time), rtol=1e-10, atol=1e-13, mxstep=10_000)
     return np.column_stack([traits, run[-1]])
 
 
@@ -75,6 +82,10 @@ def _live_cases(rng: np.random.Generator) -> list[Inputs]:
         {"community": _community(rng, lines), "sigma": round(rng.uniform(0.4, 0.9), 2), "time": time}
         for lines, time in [(3, 2.5), (1, 4), (5, 5), (4, 6)]
     ]
+
+
+def _cull(community: np.ndarray, floor: float) -> np.ndarray:
+    return np.asarray(community[community[:, 1] >= floor])
 
 
 def _cull_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -86,11 +97,16 @@ def _cull_cases(rng: np.random.Generator) -> list[Inputs]:
     return found
 
 
-def _mutate(community: np.ndarray, u: float, jump: float, slip: str = "") -> np.ndarray:
+def _mutate(community: np.ndarray, u: float, jump: float) -> np.ndarray:
     traits, densities = community.T
-    weights = np.ones(len(traits)) if slip == "equal-chances" else densities
-    parent = densities.argmax() if slip == "commonest" else np.searchsorted(weights.cumsum() / weights.sum(), u)
-    return np.vstack([community, [jump + (0 if slip == "no-inheritance" else traits[parent]), FOUNDERS]])
+    ends = densities.cumsum() / densities.sum()
+    parent = np.searchsorted(ends, u)
+    return np.vstack([community, [traits[parent] + jump, FOUNDERS]])
+
+
+def _column(community: np.ndarray, index: int) -> np.ndarray:
+    """Return a column of an answer, even if it has one row or none."""
+    return community.reshape(-1, 2)[:, index]
 
 
 def _mutate_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -106,13 +122,19 @@ def _mutate_cases(rng: np.random.Generator) -> list[Inputs]:
 
 
 def _read_history(answer: Any) -> History:
-    shape = f"a list of {EPOCHS + 1} communities, each a table with the two columns trait and density"
+    wanted = f"Your history should be a list of {EPOCHS + 1} communities, each a table of traits and densities"
+    tables = []
     try:
-        tables = [read_numbers(community, (len(community), 2)) for community in answer]
+        for community in answer:
+            tables.append(read_numbers(community, (len(community), 2)))
     except (TypeError, Wrong):
-        raise Wrong(f"Your history should be {shape}, all finite numbers.", "wrong-shape") from None
-    if len(tables) != EPOCHS + 1 or not all(table.size for table in tables):
-        raise Wrong(f"Your history should be {shape}. The start comes first, and none is empty.", "wrong-shape")
+        fault = f"At index {len(tables)} it has no such table, of finite numbers in two columns"
+        raise Wrong(f"{wanted}. {fault}.", "wrong-shape") from None
+    if len(tables) != EPOCHS + 1:
+        raise Wrong(f"{wanted}, with the start first. Yours has {len(tables)}.", "wrong-shape")
+    for index, table in enumerate(tables):
+        if not table.size:
+            raise Wrong(f"{wanted}. The one at index {index} is empty.", "wrong-shape")
     return tables
 
 
@@ -136,23 +158,35 @@ def _never_mutates(history: History) -> bool:
     return not any(_newcomers(*pair).size for pair in pairwise(history))
 
 
-def _check_epoch(number: int, before: np.ndarray, after: np.ndarray) -> None:
-    """Replay an epoch. One whose mutant died cannot be replayed, since that trait is not on record."""
+def _check_epoch(number: int, before: np.ndarray, after: np.ndarray) -> float:
+    """Replay an epoch, and return its largest error as a multiple of the error that milestone 3 allows.
+
+    An epoch whose mutant died cannot be replayed, since that trait is not on record.
+    """
     new = _newcomers(before, after)
     if len(new) > 1:
-        raise Wrong(f"Epoch {number} has {len(new)} new traits. Only one mutant appears, and old traits never change.")
+        raise Wrong(
+            f"Epoch {number} has {len(new)} new traits. Only one mutant appears, and old traits never change.",
+            "several-mutants",
+        )
     if not len(new):
-        return
+        return 0
     if np.abs(before[:, 0] - new).min() > 7 * JUMP:
-        raise Wrong(f"The mutant of epoch {number} is too far from every line that could be its parent.")
+        raise Wrong(f"The mutant of epoch {number} is too far from every line that could be its parent.", "long-jumps")
     traits, expected = _live(np.vstack([before, [new[0], FOUNDERS]]), WIDTH, EPOCH).T
     recorded = (traits[:, None] == after[:, 0]) @ after[:, 1]
     agrees = np.where(recorded > 0, np.isclose(recorded, expected, rtol=0.02, atol=0), expected < 1.02 * FLOOR)
     if not agrees.all():
+        line = agrees.argmin()
+        found = f"has the density {recorded[line]:.4g}" if recorded[line] else "is missing"
         raise Wrong(
-            f"The densities after epoch {number} do not follow from those before it. Check sigma, the epoch's "
-            "length, the order of its three steps, and your solver's tolerances."
+            f"In history[{number}], the line with trait {traits[line]:.4g} {found}, but competition from the "
+            f"community before leads to {expected[line]:.4g}. Check sigma, the epoch's length, the order of its "
+            "three steps, the floor, and your solver's tolerances.",
+            "wrong-densities",
         )
+    errors = np.abs(recorded - expected) / (TOLERANCE + RELATIVE * expected)
+    return float(errors[recorded > 0].max())
 
 
 def _check_history(answer: Any) -> None:
@@ -161,8 +195,7 @@ def _check_history(answer: Any) -> None:
         raise Wrong(f"Your first community should be the start, {START}. Did a later step change it in place?", "start")
     if _keeps_the_rare(history) or _never_mutates(history):
         raise Wrong("Your run needs both mutation and extinction.")
-    for number, pair in enumerate(pairwise(history), 1):
-        _check_epoch(number, *pair)
+    errors = [_check_epoch(number, *pair) for number, pair in enumerate(pairwise(history), 1)]
     if _novelty(history) > MOST_NOVELTY:
         raise Wrong(
             f"Your mutants land too far from their parents. The jumps' standard deviation should be {JUMP}.",
@@ -170,11 +203,17 @@ def _check_history(answer: Any) -> None:
         )
     traits, densities = history[-1].T
     mean = np.average(traits, weights=densities)
-    if np.average((traits - mean) ** 2, weights=densities) < LEAST_VARIANCE:
+    if (variance := np.average((traits - mean) ** 2, weights=densities)) < LEAST_VARIANCE:
         raise Wrong(
-            "Your community has not spread out as it should. Check the size of the jumps, and that each epoch "
-            "draws new random numbers from one generator.",
+            f"Your final traits have a variance of only {variance:.2g}, well below that of a typical run. "
+            "Check the size of the jumps, and that each epoch draws new random numbers from one generator.",
             "no-spread",
+        )
+    if max(errors) > 2:  # a solver that just passes milestone 3 can err a little more over a whole epoch
+        raise Wrong(
+            f"A density in history[{np.argmax(errors) + 1}] is off by {max(errors):.1f} times the error that "
+            "milestone 3 allows. Do you use rtol=1e-8 and atol=1e-10, and record the communities unrounded?",
+            "loose-tolerance",
         )
 
 
@@ -185,8 +224,10 @@ invasion_fitness = Exercise(
     "invasion_fitness",
     Function(_fitness, _fitness_cases),
     mistakes=[
-        Mistake("rivals-food", partial(_fitness, slip="rivals-food"), RIVALS_FOOD),
-        Mistake("unsquared", partial(_fitness, slip="unsquared"), UNSQUARED),
+        Mistake(
+            "rivals-food", edited(_fitness, {"densities / _food(mutant)": "(densities / _food(traits))"}), RIVALS_FOOD
+        ),
+        Mistake("unsquared", lambda mutant, community, sigma: _fitness(mutant, community, sigma**0.5), UNSQUARED),
         Mistake(
             "pressure-only",
             lambda *arguments: 1 - _fitness(*arguments),
@@ -194,12 +235,12 @@ invasion_fitness = Exercise(
         ),
         Mistake(
             "spare-food",
-            lambda mutant, community, sigma: np.exp(-(mutant**2) / 2) * _fitness(mutant, community, sigma),
+            lambda mutant, community, sigma: _food(mutant) * _fitness(mutant, community, sigma),
             "That is the food left over. It has the right sign, but the growth rate is its share of the supply.",
         ),
         Mistake(
             "no-food",
-            lambda mutant, community, sigma: 1 - np.exp(-(mutant**2) / 2) * (1 - _fitness(mutant, community, sigma)),
+            edited(_fitness, {" / _food(mutant)": ""}),
             "Your mutant has the same food supply whatever its beak. Where does K belong?",
         ),
         Mistake(
@@ -210,12 +251,22 @@ invasion_fitness = Exercise(
         Mistake(
             "no-brackets",
             lambda mutant, community, sigma: _fitness(mutant, community, 1 / sigma),
-            "You multiply by sigma**2, where you should divide. Put brackets round 2*sigma**2.",
+            "You multiply by sigma**2, where you should divide. Are there brackets round 2*sigma**2?",
         ),
         Mistake(
             "swapped-columns",
             lambda mutant, community, sigma: _fitness(mutant, community[:, ::-1], sigma),
             "You have exchanged the columns. Each row holds the trait first, and then the density.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If every resident's density is made 0, the mutant should grow at the rate 1.",
+            lambda fitness, at: (fitness(community=at.community * [1, 0]), 1),
+        ),
+        Fact(
+            "Against one resident with the mutant's own trait, at its carrying capacity, the fitness should be 0.",
+            lambda fitness, at: (fitness(community=np.array([[at.mutant, _food(at.mutant)]])), 0),
         ),
     ],
     hints=[
@@ -247,6 +298,16 @@ landscape = Exercise(
             "Your resident has density 1. At what density does a lone line with trait z stop growing?",
         ),
     ],
+    facts=[
+        Fact(
+            "The model is symmetric about the trait 0, so the selection gradients at z and at -z should add up to 0.",
+            lambda pair, at: (pair()[0] + pair(z=-at.z)[0], 0),
+        ),
+        Fact(
+            "The curvature belongs to the singular strategy alone, so it should stay the same when z changes.",
+            lambda pair, at: np.isclose(pair()[1], pair(z=at.z / 2)[1]),
+        ),
+    ],
     hints=[
         "A lone line is logistic, and its overlap with itself is 1. Use its equilibrium density in the fitness.",
         "Use sp.diff with respect to m, and only afterwards substitute m = z.",
@@ -256,19 +317,29 @@ landscape = Exercise(
 
 live = Exercise(
     "live",
-    Integrated(_live, _live_cases, relative=1e-5, tolerance=1e-7, labels=("trait", "density")),
+    Integrated(_live, _live_cases, relative=RELATIVE, tolerance=TOLERANCE, labels=("trait", "density")),
     mistakes=[
-        Mistake("rivals-food", partial(_live, slip="rivals-food"), RIVALS_FOOD),
-        Mistake("unsquared", partial(_live, slip="unsquared"), UNSQUARED),
+        Mistake("rivals-food", edited(_live, {"x / food": "(x / food)"}), RIVALS_FOOD),
+        Mistake("unsquared", lambda community, sigma, time: _live(community, sigma**0.5, time), UNSQUARED),
         Mistake(
             "no-self",
-            partial(_live, slip="no-self"),
+            edited(_live, {"overlaps @ x": "(overlaps @ x - x)"}),
             "Your lines do not compete with themselves, so a lone one grows for ever. The sum includes j = i.",
         ),
         Mistake(
             "densities-only",
             lambda *arguments: _live(*arguments)[:, 1],
             "Those are the right densities. Return a whole community, with the traits in its first column.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "The first column should hold the same traits as before, in the same order.",
+            lambda after, at: (_column(after(), 0), at.community[:, 0]),
+        ),
+        Fact(
+            "If the community is made one line of trait 1 at its carrying capacity, its density should not change.",
+            lambda after, at: (after(community=np.array([[1.0, _food(1.0)]]))[1], _food(1.0)),
         ),
     ],
     hints=[
@@ -281,7 +352,7 @@ live = Exercise(
 
 cull = Exercise(
     "cull",
-    Function(lambda community, floor: community[community[:, 1] >= floor], _cull_cases, unordered=True),
+    Function(_cull, _cull_cases, unordered=True),
     mistakes=[
         Mistake(
             "zeroed",
@@ -299,6 +370,16 @@ cull = Exercise(
             "You compare the traits with the floor. The densities are in the second column.",
         ),
     ],
+    facts=[
+        Fact(
+            "The result should hold only densities that are at least the floor.",
+            lambda left, at: _column(left(), 1) >= at.floor,
+        ),
+        Fact(
+            "With a floor of 0 no line dies, so the total density should not change.",
+            lambda left, at: (_column(left(floor=0.0), 1).sum(), at.community[:, 1].sum()),
+        ),
+    ],
     hints=["Comparing a column with a number gives a True or False for each row.", "table[mask] keeps the True rows."],
     praise="The rule never looks at a trait. Who is fit depends on who else is there.",
 )
@@ -309,18 +390,32 @@ mutate = Exercise(
     mistakes=[
         Mistake(
             "equal-chances",
-            partial(_mutate, slip="equal-chances"),
+            edited(_mutate, {"np.searchsorted(ends, u)": "int(np.ceil(u * len(traits))) - 1"}),
             "You give every line the same chance, but a common line has more births in which to mutate.",
         ),
         Mistake(
             "commonest",
-            partial(_mutate, slip="commonest"),
+            edited(_mutate, {"np.searchsorted(ends, u)": "densities.argmax()"}),
             "Your parent is always the commonest line. Let u choose, so that rare lines get their turn.",
         ),
         Mistake(
             "no-inheritance",
-            partial(_mutate, slip="no-inheritance"),
+            edited(_mutate, {"traits[parent] + jump": "jump"}),
             "Your mutant's trait is the jump itself. It should inherit from its parent too.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "A mutation should add 0.001 to the total density.",
+            lambda after, at: (_column(after(), 1).sum() - at.community[:, 1].sum(), FOUNDERS),
+        ),
+        Fact(
+            "If u is made very small, the result should have a line whose trait is the first row's plus the jump.",
+            lambda after, at: np.isclose(_column(after(u=1e-6), 0), at.community[0, 0] + at.jump).any(),
+        ),
+        Fact(
+            "If u is made almost 1, the result should have a line whose trait is the last row's plus the jump.",
+            lambda after, at: np.isclose(_column(after(u=1 - 1e-6), 0), at.community[-1, 0] + at.jump).any(),
         ),
     ],
     hints=[

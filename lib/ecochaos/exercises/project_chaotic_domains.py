@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.integrate import odeint
 from scipy.optimize import newton
 
-from ecochaos.checking import Exercise, Function, Inputs, Integrated, Lesson, Mistake, Numbers, cases
+from ecochaos.checking import Exercise, Fact, Function, Inputs, Integrated, Lesson, Mistake, Numbers, cases, edited
 
 GROWTH = np.array([1.0, 1.0, -1.0])
 VANO_RATES = np.array([1, 0.72, 1.53, 1.27])
@@ -20,14 +20,14 @@ def _interactions(k: float) -> np.ndarray:
     return np.array([[-0.001, -0.001 * k, -0.01], [-0.0015 * k, -0.001, -0.001], [0.005, 0.0005, 0]])
 
 
-def _carry(a: np.ndarray, b: np.ndarray, y: Any, time: float, slip: str = "") -> tuple[np.ndarray, np.ndarray]:
+def _carry(a: np.ndarray, b: np.ndarray, y: Any, time: float) -> tuple[np.ndarray, np.ndarray]:
     """Follow y' = a + b exp(y), and return the last state with its derivative by the first."""
     n = len(a)
 
     def field(u: np.ndarray, _: float) -> np.ndarray:
         x, tangents = np.exp(u[:n]), u[n:].reshape(n, n)
-        jacobian = b * (np.exp(y) if slip == "frozen" else x[:, None] if slip == "rows" else x)
-        return np.append(a + b @ x, tangents @ jacobian if slip == "order" else jacobian @ tangents)
+        jacobian = b * x
+        return np.append(a + b @ x, jacobian @ tangents)
 
     end = odeint(field, np.append(y, np.eye(n)), [0, time], rtol=1e-11, atol=1e-11, mxstep=10**6)[-1]
     return end[:n], end[n:].reshape(n, n)
@@ -75,8 +75,13 @@ def _crossing(k: float, laps: int) -> float:
     return float(newton(excess, k, x1=k + 1e-5, tol=1e-8))
 
 
-def _sensitivity(k: float, y0: np.ndarray, time: float, slip: str = "") -> np.ndarray:
-    return _carry(GROWTH, _interactions(k), y0, time, slip)[1]
+def _sensitivity(k: float, y0: np.ndarray, time: float) -> np.ndarray:
+    return _carry(GROWTH, _interactions(k), y0, time)[1]
+
+
+def _velocity(k: float, y0: np.ndarray, time: float) -> np.ndarray:
+    b = _interactions(k)
+    return np.asarray(GROWTH + b @ np.exp(_carry(GROWTH, b, y0, time)[0]))
 
 
 def _sensitivity_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -104,9 +109,10 @@ def _doublings() -> list[float]:
     return [_crossing(k, laps) for k, laps in [(0.985, 1), (0.9905, 2), (0.9917, 4)]]
 
 
-def _onset(ks: Sequence[float], extra: float = -1) -> float:
-    before, last = np.diff(ks)[-2:]
-    return float(ks[-1] + last / (before / last + extra))
+def _onset(ks: Sequence[float]) -> float:
+    gap_before, last_gap = np.diff(ks)[-2:]
+    ratio = gap_before / last_gap
+    return float(ks[-1] + last_gap / (ratio - 1))
 
 
 def _cascades(rng: np.random.Generator) -> list[Inputs]:
@@ -114,12 +120,16 @@ def _cascades(rng: np.random.Generator) -> list[Inputs]:
     return [{"ks": (0.9 + gap.cumsum()).round(9).tolist()} for gap in gaps]
 
 
-def _top_exponent(r: np.ndarray, a: np.ndarray, start: np.ndarray, time: float, slip: str = "") -> float:
-    end, matrix = _carry(r, -r[:, None] * (a.T if slip == "transposed" else a), np.log(start), time, slip)
-    tangent = matrix.sum(axis=1) / (1 if slip == "not-unit" else math.sqrt(len(r)))
-    if slip == "plain":
-        tangent = np.exp(end) * (matrix @ (1 / start)) / math.sqrt(len(r))
-    return math.log(np.linalg.norm(tangent)) / (1 if slip == "total" else time)
+def _top_exponent(r: np.ndarray, a: np.ndarray, start: np.ndarray, time: float) -> float:
+    first_tangent = np.ones(len(r)) / math.sqrt(len(r))
+    _, matrix = _carry(r, -r[:, None] * a, np.log(start), time)
+    return math.log(np.linalg.norm(matrix @ first_tangent)) / time
+
+
+def _exponent_of_populations(r: np.ndarray, a: np.ndarray, start: np.ndarray, time: float) -> float:
+    end, matrix = _carry(r, -r[:, None] * a, np.log(start), time)
+    tangent = np.exp(end) * (matrix @ (1 / start)) / math.sqrt(len(r))
+    return math.log(np.linalg.norm(tangent)) / time
 
 
 def _communities(rng: np.random.Generator) -> list[Inputs]:
@@ -130,31 +140,56 @@ def _communities(rng: np.random.Generator) -> list[Inputs]:
     ]
 
 
-def _wilson(hits: int, trials: int, z: float = 1.96) -> np.ndarray:
+def _wilson(hits: int, trials: int) -> np.ndarray:
+    z = 1.96
     half = z * math.sqrt(hits * (trials - hits) / trials + z**2 / 4)
     return (hits + z**2 / 2 + np.array([-half, half])) / (trials + z**2)
+
+
+def _deviations(p: float, hits: int, trials: int) -> tuple[float, float]:
+    """Return the two sides of Wilson's inequality."""
+    return abs(hits / trials - p), 1.96 * math.sqrt(abs(p * (1 - p)) / trials)
 
 
 def _surveys(rng: np.random.Generator) -> list[Inputs]:
     return [*cases(3, hits=range(1, 40), trials=range(50, 400))(rng), *cases(1, hits=0, trials=range(50, 400))(rng)]
 
 
+_carry_scaling_rows = edited(_carry, {"b * x": "b * x[:, None]"})
+
 sensitivity = Exercise(
     "sensitivity",
     Integrated(_sensitivity, _sensitivity_cases, tolerance=1e-5, relative=0),
     mistakes=[
-        *(
-            Mistake(name, partial(_sensitivity, slip=name), message)
-            for name, message in {
-                "frozen": "Your Jacobian stays as it was at the start. It must move with the orbit.",
-                "rows": "You scale the rows of B by the populations. Which population does d/dy_j bring down?",
-                "order": "You multiply in the wrong order. J acts from the left on each tangent vector in M.",
-            }.items()
+        Mistake(
+            "frozen",
+            edited(_sensitivity, _carry=edited(_carry, {"b * x": "b * np.exp(y)"})),
+            "Your Jacobian stays as it was at the start. It must move with the orbit.",
+        ),
+        Mistake(
+            "rows",
+            edited(_sensitivity, _carry=_carry_scaling_rows),
+            "You scale the rows of B by the populations. Which population does d/dy_j bring down?",
+        ),
+        Mistake(
+            "order",
+            edited(_sensitivity, _carry=edited(_carry, {"jacobian @ tangents": "tangents @ jacobian"})),
+            "Your matrix solves dM/dt = M J. J should act from the left on each tangent vector in M.",
         ),
         Mistake(
             "transposed",
             lambda k, y0, time: _sensitivity(k, y0, time).T,
             "Rows and columns are swapped. Column j should hold the effects of perturbing species j.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If the time is made almost 0, M should be the identity matrix.",
+            lambda matrix, at: (matrix(time=1e-6), np.eye(3)),
+        ),
+        Fact(
+            "The orbit's own velocity is a tangent vector, so M should turn the starting velocity into the final one.",
+            lambda matrix, at: (matrix() @ _velocity(at.k, at.y0, 0), _velocity(at.k, at.y0, at.time)),
         ),
     ],
     hints=[
@@ -176,7 +211,17 @@ cycle_multipliers = Exercise(
         Mistake(
             "two-laps",
             lambda k, sensitivity: _multipliers(k, sensitivity) ** 2,
-            "Those are the squares of the multipliers, so you went round twice. One lap runs from a peak to the next.",
+            "Those are the squares of the multipliers. Did you go round twice? One lap runs from a peak to the next.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If the lap closes, one multiplier should be 1.",
+            lambda found, at: (min(found(), key=lambda multiplier: abs(multiplier - 1)), 1),
+        ),
+        Fact(
+            "This cycle is stable, so its result should have no modulus above 1.",
+            lambda found, at: abs(found()) <= 1.001,
         ),
     ],
     hints=[
@@ -208,6 +253,13 @@ floquet = Exercise(
         ),
         Mistake("swapped", lambda k: _cycle(k)[:0:-1], "Return the period first, and then the multiplier."),
     ],
+    facts=[
+        Fact("The result should begin with the period, which is longer than 50.", lambda found, at: found()[0] > 50),
+        Fact(
+            "The multiplier should lie between -1 and 1 before the doubling near k = 0.9855, and below -1 after it.",
+            lambda found, at: abs(found()[1]) < 1 if at.k < 0.9855 else found()[1] < -1,
+        ),
+    ],
     hints=[
         "For a first guess, simulate at a k where the cycle is stable, and take the last two predator troughs. "
         "Above 0.98, raise k by about 0.002 at a time, and use each cycle as the guess for the next.",
@@ -224,9 +276,19 @@ doublings = Exercise(
         Mistake(
             "rounded",
             lambda: np.round(_doublings(), 4),
-            "These are right to four decimals, as a good diagram would be. Keep every digit of your roots.",
+            "These are right to four decimals only. The task asks for seven, so keep every digit of your roots.",
         ),
         Mistake("reversed", lambda: _doublings()[::-1], "Put them in rising order, with the first doubling first."),
+    ],
+    facts=[
+        Fact(
+            "The list should rise, with a second gap that is smaller than the first.",
+            lambda ks, at: 0 < np.diff(ks())[1] < np.diff(ks())[0],
+        ),
+        Fact(
+            "The list should begin near 0.9855, where the bifurcation diagram first splits.",
+            lambda ks, at: abs(ks()[0] - 0.9855) < 2e-4,
+        ),
     ],
     hints=[
         "The cycle with two peaks closes after two laps, and the next after four. Only the first guess changes.",
@@ -240,7 +302,11 @@ onset = Exercise(
     "onset",
     Function(_onset, _cascades, tolerance=1e-9, relative=0),
     mistakes=[
-        Mistake("one-more", partial(_onset, extra=0), "That is only the next doubling. Add all the gaps that remain."),
+        Mistake(
+            "one-more",
+            edited(_onset, {"(ratio - 1)": "ratio"}),
+            "That is only the next doubling. Add all the gaps that remain.",
+        ),
         Mistake("first-three", lambda ks: _onset(ks[:3]), "You use the first three values. The last three are better."),
         Mistake(
             "feigenbaum",
@@ -251,6 +317,13 @@ onset = Exercise(
             "counted-twice",
             lambda ks: _onset(ks) + ks[-1] - ks[-2],
             "Your series begins with the last known gap, which the last value already includes.",
+        ),
+    ],
+    facts=[
+        Fact("The limit should lie beyond the last doubling.", lambda limit, at: limit() > at.ks[-1]),
+        Fact(
+            "If the list is replaced by 0.5, 0.75 and 0.875, whose gaps halve, the limit should be 1.",
+            lambda limit, at: (limit(ks=[0.5, 0.75, 0.875]), 1),
         ),
     ],
     hints=[
@@ -264,14 +337,41 @@ top_exponent = Exercise(
     "top_exponent",
     Function(_top_exponent, _communities, tolerance=1e-4),
     mistakes=[
-        Mistake(name, partial(_top_exponent, slip=name), message)
-        for name, message in {
-            "total": "That is the logarithm of the whole stretching. An exponent is a rate per unit of time.",
-            "not-unit": "Your first tangent vector is longer than 1, and you count that length as growth.",
-            "plain": "Your tangent vector perturbs the populations. Here it should perturb their logarithms.",
-            "rows": "You scale the rows of A by the populations. Which population does d/dy_j bring down?",
-            "transposed": "Your matrix is transposed. A[i, j] is the harm that species j does to species i.",
-        }.items()
+        Mistake(
+            "total",
+            lambda r, a, start, time: time * _top_exponent(r, a, start, time),
+            "That is the logarithm of the whole stretching. An exponent is a rate per unit of time.",
+        ),
+        Mistake(
+            "not-unit",
+            edited(_top_exponent, {" / math.sqrt(len(r))": ""}),
+            "Your result is too large by ln(sqrt(n))/time. Does your first tangent vector have length 1?",
+        ),
+        Mistake(
+            "plain",
+            _exponent_of_populations,
+            "Your tangent vector perturbs the populations. Here it should perturb their logarithms.",
+        ),
+        Mistake(
+            "rows",
+            edited(_top_exponent, _carry=_carry_scaling_rows),
+            "You scale the rows of A by the populations. Which population does d/dy_j bring down?",
+        ),
+        Mistake(
+            "transposed",
+            lambda r, a, start, time: _top_exponent(r, a.T, start, time),
+            "Your matrix is transposed. A[i, j] is the harm that species j does to species i.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If A is made the identity, and every r and start 1, each species is logistic and at equilibrium, "
+            "so the exponent should be -1.",
+            lambda exponent, at: (
+                exponent(r=np.ones(len(at.r)), A=np.eye(len(at.r)), start=np.ones(len(at.r)), time=2),
+                -1,
+            ),
+        ),
     ],
     hints=[
         "This is like Gilpin's model, with B[i, j] = -r[i]*A[i, j], and one tangent vector in place of a matrix.",
@@ -289,9 +389,25 @@ share_interval = Exercise(
             lambda hits, n: (hits + np.array([-1.96, 1.96]) * math.sqrt(hits * (1 - hits / n))) / n,
             "You put the observed share under the root, so no hits would mean no doubt. The unknown p belongs there.",
         ),
-        Mistake("one-error", partial(_wilson, z=1), "That reaches one standard error each way. Where is the 1.96?"),
+        Mistake(
+            "one-error", edited(_wilson, {"1.96": "1"}), "That reaches one standard error each way. Where is the 1.96?"
+        ),
         Mistake("reversed", lambda hits, n: _wilson(hits, n)[::-1], "Both ends are right. Put the smaller one first."),
         Mistake("per-cent", lambda hits, n: 100 * _wilson(hits, n), "Give shares between 0 and 1, not percentages."),
+    ],
+    facts=[
+        Fact(
+            "The interval should contain the observed share, with its smaller end first.",
+            lambda ends, at: ends()[0] - 1e-4 <= at.hits / at.trials <= ends()[1],
+        ),
+        Fact(
+            "The upper end's distance from the observed share should equal the right side of the inequality.",
+            lambda ends, at: _deviations(ends()[1], at.hits, at.trials),
+        ),
+        Fact(
+            "The lower end's distance from the observed share should equal the right side of the inequality.",
+            lambda ends, at: _deviations(ends()[0], at.hits, at.trials) if at.hits else (abs(ends()[0]), 0),
+        ),
     ],
     hints=[
         "At each end the inequality is an equality. Square both sides.",

@@ -1,13 +1,25 @@
 """Lesson 10: a herbivore and its food, after equations (3)-(7) and (29) of McAllister and co-authors."""
 
 import math
-from functools import partial
 
 import numpy as np
 import sympy as sp
 
 import ecochaos as ec
-from ecochaos.checking import Condition, Exercise, Formula, Function, Inputs, Lesson, Mistake, Plot, Points, cases
+from ecochaos.checking import (
+    Condition,
+    Exercise,
+    Fact,
+    Formula,
+    Function,
+    Inputs,
+    Lesson,
+    Mistake,
+    Plot,
+    Points,
+    cases,
+    edited,
+)
 
 alpha, beta, gamma, i, x0, z0 = sp.symbols("alpha beta gamma i x0 z0")
 
@@ -17,10 +29,10 @@ START = {"x0": (1.0, 20.0), "z0": (20.0, 100.0)}
 GENERATIONS = {"i": range(9)}
 
 
-def _food_left(x: float, z: float, alpha: float, beta: float, steps: int, slip: str = "") -> float:
-    for _ in range(steps + {"one-short": -1, "one-over": 1}.get(slip, 0)):
-        x, z = alpha * x, z - beta * (alpha * x if slip == "young-eat" else x)
-    return max(z, 0) if slip == "clipped" else z
+def _food_left(x: float, z: float, alpha: float, beta: float, steps: int) -> float:
+    for _ in range(steps):
+        x, z = alpha * x, z - beta * x
+    return z
 
 
 def _pile_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -65,38 +77,40 @@ def _grazing_orbit() -> np.ndarray:
     return np.array(states)
 
 
-def _orbit_grazed_by_the_young() -> np.ndarray:
-    states = [(10.2, 100.0)]
-    for _ in range(40):
-        x, z = states[-1]
-        young = 0.01 * z * x
-        states.append((young, 1.1 * z - young))
-    return np.array(states)
-
-
 food_left = Exercise(
     "food_left",
     Function(_food_left, _pile_cases, tolerance=1e-7, forbidden=[ec.orbit]),
     mistakes=[
         Mistake(
             "young-eat",
-            partial(_food_left, slip="young-eat"),
+            edited(_food_left, {"beta * x": "beta * (alpha * x)"}),
             "Your founders never eat: each meal is taken by the new x. Work out both new values from the old ones.",
         ),
         Mistake(
             "one-short",
-            partial(_food_left, slip="one-short"),
+            edited(_food_left, {"range(steps)": "range(steps - 1)"}),
             "You subtract one meal too few. After one step, the founders have already eaten.",
         ),
         Mistake(
             "one-over",
-            partial(_food_left, slip="one-over"),
+            edited(_food_left, {"range(steps)": "range(steps + 1)"}),
             "You subtract one meal too many. With steps = 0, the pile should be untouched.",
         ),
         Mistake(
             "clipped",
-            partial(_food_left, slip="clipped"),
+            lambda *arguments: max(_food_left(*arguments), 0),
             "You stop the pile at 0. A real one would stop there, but this model lets it go negative.",
+        ),
+    ],
+    facts=[
+        Fact("With steps = 0 the result should be z0.", lambda z, at: (z(steps=0), at.z0)),
+        Fact(
+            "With steps = 1 the result should be the pile less the founders' meal.",
+            lambda z, at: (z(steps=1), at.z0 - at.beta * at.x0),
+        ),
+        Fact(
+            "The second step should take alpha times as much from the pile as the first.",
+            lambda z, at: (z(steps=1) - z(steps=2), at.alpha * (at.z0 - z(steps=1))),
         ),
     ],
     hints=[
@@ -136,6 +150,16 @@ pile_power = Exercise(
             "Rows and columns are swapped: in your matrix it is the food that changes the herd.",
         ),
     ],
+    facts=[
+        Fact(
+            "At i = 0 the formula should give the identity matrix, entry by entry.",
+            lambda power, at: (power(i=0), np.eye(2)),
+        ),
+        Fact(
+            "Each entry of the formula at i + 1 should be that of A times the formula at i.",
+            lambda power, at: (power(i=at.i + 1), np.array([[at.alpha, 0], [-at.beta, 1]]) @ power()),
+        ),
+    ],
     hints=[
         "Three of the four entries follow a pattern that you can read off. The fourth gains one term at each step.",
         "Take out the factor -beta from that entry. What remains is a geometric series: how many terms has it?",
@@ -160,6 +184,13 @@ leftover = Exercise(
             "You have left out the founders' own meal. Even with alpha = 0, something is eaten.",
         ),
         Mistake("one-meal", z0 - beta * x0, "That feeds the founders, but none of their descendants."),
+    ],
+    facts=[
+        Fact("With no herd, x0 = 0, the whole pile should be left.", lambda left, at: (left(x0=0.0), at.z0)),
+        Fact(
+            "Taking generation 1 as the start should give the same limit, since the orbit is the same.",
+            lambda left, at: (left(x0=at.alpha * at.x0, z0=at.z0 - at.beta * at.x0), left()),
+        ),
     ],
     hints=[
         "Generation k eats beta times its own size. Add that up over every k from 0 on.",
@@ -193,6 +224,13 @@ regrown_food = Exercise(
             "eaten-first",
             gamma**i * z0 - gamma * beta * x0 * (gamma**i - alpha**i) / (gamma - alpha),
             "In your formula the herd eats before the food grows. In the model, a meal is taken after the growth.",
+        ),
+    ],
+    facts=[
+        Fact("At i = 0 the formula should give z0.", lambda z, at: (z(i=0), at.z0)),
+        Fact(
+            "The formula's value at i + 1 should follow from its value at i, by the food's equation.",
+            lambda z, at: (z(i=at.i + 1), at.gamma * z() - at.beta * at.x0 * at.alpha**at.i),
         ),
     ],
     hints=[
@@ -255,6 +293,14 @@ largest_herd = Exercise(
             "In your formula, hungrier animals can be kept in greater numbers. Is a fraction upside down?",
         ),
     ],
+    facts=[
+        Fact("The herd should come out positive whenever gamma > alpha.", lambda herd, at: herd() > 0),
+        Fact(
+            "The herd should leave some food after its first meal.",
+            lambda herd, at: at.gamma * at.z0 > at.beta * herd(),
+        ),
+        Fact("Doubling z0 should double the herd.", lambda herd, at: (herd(z0=2 * at.z0), 2 * herd())),
+    ],
     hints=[
         "The mode of the dominant eigenvalue decides the long run. What sign must its amount have?",
         "For the largest herd that mode is absent, so the food grows as the herd does: z[1] = alpha*z[0].",
@@ -286,6 +332,16 @@ balance_point = Exercise(
             "Your herd is larger when each animal eats more. To divide by a product, put it in brackets.",
         ),
     ],
+    facts=[
+        Fact(
+            "One step of the herd's equation from a fixed point should give the same x again.",
+            lambda point, at: (at.alpha * point()[1] * point()[0], point()[0]),
+        ),
+        Fact(
+            "One step of the food's equation from a fixed point should give the same z again.",
+            lambda point, at: (at.gamma * point()[1] - at.beta * point()[0], point()[1]),
+        ),
+    ],
     hints=[
         "Set each next value equal to the present one. Since x is not 0, you may divide the first equation by it.",
         "The herbivores' equation then fixes z, and the food's equation fixes x.",
@@ -304,7 +360,7 @@ grazing_orbit = Exercise(
         ),
         Mistake(
             "young-eat",
-            [Points("the orbit", _orbit_grazed_by_the_young)],
+            [Points("the orbit", edited(_grazing_orbit, {"1.1 * z - x": "1.1 * z - 0.01 * z * x"}))],
             "Your food is grazed by the new herd. Work out both new values from the old x and z.",
         ),
         Mistake(
@@ -347,12 +403,20 @@ balance_jury = Exercise(
         Mistake(
             "no-feedback",
             [0, 2 + 2 * gamma, 1 - gamma],
-            "Your Jacobian is still triangular. The next x now depends on z: differentiate it with respect to z too.",
+            "Those are the quantities of a triangular Jacobian. Each next value now depends on both x and z: has an "
+            "off-diagonal entry been lost, from the matrix or from its determinant?",
         ),
         Mistake(
             "fold-and-flip",
             [3 * gamma + 1, gamma - 1, 2 - 2 * gamma],
-            "The first two are swapped. The first quantity is the one in which the trace is subtracted.",
+            "Your first two quantities are in each other's places. Check their order, and the sign of your trace: "
+            "the first is the one in which the trace is subtracted.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "Whatever T and D are, the first two quantities and twice the third should add up to 4.",
+            lambda jury, at: (jury() @ [1, 1, 2], 4),
         ),
     ],
     hints=[
@@ -373,7 +437,8 @@ unchecked_herd = Exercise(
         Mistake(
             "new-food",
             x0 * (alpha * z0) ** i * gamma ** (i * (i + 1) / 2),
-            "Your herd breeds on the next generation's food. Generation 1 depends on z0 alone, so it holds no gamma.",
+            "Your exponent of gamma is 1 at i = 1, but generation 1 depends on z0 alone. Does your herd breed on the "
+            "next generation's food, or does your sum of exponents run one term too far?",
         ),
         Mistake(
             "constant-food", x0 * (alpha * z0) ** i, "That is the herd on a food that never changes. Where is gamma?"
@@ -381,7 +446,8 @@ unchecked_herd = Exercise(
         Mistake(
             "last-factor",
             x0 * (alpha * z0) ** i * gamma ** (i * (i - 1)),
-            "You used the last generation's growth factor for all i steps. Each step has a factor of its own.",
+            "Your exponent of gamma is twice too large. Is a division by 2 missing, or did you use the last "
+            "generation's growth factor for all i steps?",
         ),
         Mistake(
             "food-once",
@@ -391,13 +457,21 @@ unchecked_herd = Exercise(
         Mistake(
             "final-food",
             x0 * (alpha * z0 * gamma**i) ** i,
-            "You feed every generation on the food of generation i. Each one breeds on the food of its own time.",
+            "Your exponent of gamma is i*i, as if every generation bred on the food of generation i. Each one breeds "
+            "on the food of its own time.",
         ),
         Mistake(
             "bare-exponent",
             x0 * (alpha * z0 * gamma) ** i * (i - 1) / 2,
             "Only the first i is in gamma's exponent, because ** acts before * and /. Put the whole exponent in "
             "brackets.",
+        ),
+    ],
+    facts=[
+        Fact("At i = 0 the formula should give x0.", lambda x, at: (x(i=0), at.x0)),
+        Fact(
+            "The formula's value at i + 1 should be its value at i, times alpha, times the food of generation i.",
+            lambda x, at: (x(i=at.i + 1), at.alpha * at.z0 * at.gamma**at.i * x()),
         ),
     ],
     hints=[
@@ -431,6 +505,17 @@ peak_step = Exercise(
             "nearest",
             lambda *at: round(_turning_time(*at)),
             "You round to the nearest generation, but the herd grows whenever its factor is above 1, however slightly.",
+        ),
+    ],
+    facts=[
+        Fact("The result should count whole generations.", lambda step, at: np.isclose(step(), np.round(step()))),
+        Fact(
+            "The largest generation should have a smaller one after it.",
+            lambda step, at: at.alpha * at.z0 * at.gamma ** step() < 1,
+        ),
+        Fact(
+            "The largest generation should have a smaller one before it.",
+            lambda step, at: at.alpha * at.z0 * at.gamma ** (step() - 1) > 1,
         ),
     ],
     hints=[

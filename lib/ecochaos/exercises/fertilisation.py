@@ -13,6 +13,7 @@ from ecochaos.checking import (
     Cloud,
     Condition,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -24,6 +25,7 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     read_numbers,
 )
 from ecochaos.checking.plots import read_axes
@@ -35,18 +37,14 @@ FLOOR = 1e-6
 LIVING = (ec.Regime.FIXED, ec.Regime.PERIODIC, ec.Regime.MARGINAL, ec.Regime.CHAOTIC)
 
 
-def _graze(x: float, z: float, alpha: float, beta: float, p: float, slip: str = "") -> tuple[float, float]:
+def _graze(x: float, z: float, alpha: float, beta: float, p: float) -> tuple[float, float]:
     if z == 0:
         return 0, 0
-    new_x = alpha * x * (1 - x / z)
-    eaters = new_x if slip == "new-x" else x
-    new_z = (2 + p * eaters) * z * (1 - z / 2) - beta * eaters
-    floor = {"no-floor": -np.inf, "floor-at-zero": 0, "floor-too-high": 10 * FLOOR}.get(slip, FLOOR)
-    if slip == "one-floor" and new_x < floor:
-        return 0, new_z
-    if new_z < floor or (slip == "food-dies-with-herd" and new_x < floor):
-        return (new_x if slip == "herd-outlives-food" and new_x >= floor else 0), 0
-    return (new_x if new_x >= floor else 0), new_z
+    herd = alpha * x * (1 - x / z)
+    food = (2 + p * x) * z * (1 - z / 2) - beta * x
+    if food < FLOOR:
+        return 0, 0
+    return (herd if herd >= FLOOR else 0), food
 
 
 def _graze_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -61,9 +59,12 @@ def _graze_cases(rng: np.random.Generator) -> list[Inputs]:
     return [at for kind in (ordinary, crowded, famine, rare, scarce, barren, both_lost) for at in kind(rng)]
 
 
-def _food_balance(share: sp.Expr = 1 - 1 / alpha, kept: int = 1) -> sp.Expr:
+def _food_balance(share: sp.Expr) -> sp.Expr:
     """Return the food's fixed-point equation, divided by z, for a herd of `share` times z."""
-    return (2 + p * share * z) * (1 - z / 2) - beta * share - kept
+    return (2 + p * share * z) * (1 - z / 2) - beta * share - 1
+
+
+FOOD_BALANCE = _food_balance(share=1 - 1 / alpha)
 
 
 # With p = 0 the Jacobian at coexistence is [[2 - alpha, (alpha - 1)**2/alpha], [-beta, 2*GRAZED]], and z* = 1 - GRAZED.
@@ -81,10 +82,14 @@ def _random_atlas(
     return cells[..., 0], cells[..., 1:].astype(bool)
 
 
-def _regime_shares(regime: np.ndarray, alive: np.ndarray, slip: str = "") -> np.ndarray:
-    counted = alive.any(axis=-1) if slip in ("food-counts", "food-in-fixed") else alive.all(axis=-1)
-    total = {"whole-grid": regime.size, "food-in-fixed": alive.all(axis=-1).sum()}.get(slip, counted.sum())
-    return np.array([100 * np.sum(regime[counted] == kind) / total for kind in LIVING])
+def _regime_shares(regime: np.ndarray, alive: np.ndarray) -> np.ndarray:
+    coexisting = alive.all(axis=-1)
+    counts = np.array([np.sum(regime[coexisting] == kind) for kind in LIVING])
+    return np.asarray(100 * counts / coexisting.sum())
+
+
+_shares_of_the_whole_grid = edited(_regime_shares, {"coexisting.sum()": "regime.size"})
+_shares_with_empty_meadows = edited(_regime_shares, {"alive.all": "alive.any"})
 
 
 def _share_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -92,9 +97,9 @@ def _share_cases(rng: np.random.Generator) -> list[Inputs]:
     return [{"regime": regime, "alive": alive} for regime, alive in atlases]
 
 
-def _area_change(before: np.ndarray, after: np.ndarray, slip: str = "") -> float:
-    old, new = ((alive.any if slip == "food-counts" else alive.all)(axis=-1).sum() for alive in (before, after))
-    return float(100 * (new - old) / {"wrong-base": new, "whole-grid": before[..., 0].size}.get(slip, old))
+def _area_change(before: np.ndarray, after: np.ndarray) -> float:
+    old, new = (alive.all(axis=-1).sum() for alive in (before, after))
+    return float(100 * (new - old) / old)
 
 
 def _area_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -107,22 +112,24 @@ def _area_cases(rng: np.random.Generator) -> list[Inputs]:
     return found
 
 
-def _herd_lasts(pair: Any) -> tuple[bool, ...]:
-    """Say whether the herd lasts with p = 0 and with p = 1. A pair outside the atlas gets no verdicts."""
-    births, appetite = pair
-    if not (0 < births <= 5 and 0 < appetite <= 5):
-        return ()
+@cache
+def _herd_lasts(births: float, appetite: float) -> tuple[bool, ...]:
+    """Say whether the herd lasts with p = 0 and with p = 1."""
     runs = (ec.orbit(herbivore, alpha=births, beta=appetite, p=dung, steps=20_000, progress=False) for dung in (0, 1))
     return tuple(bool(run["x"][-1] > 0) for run in runs)
 
 
-def _fates(answer: Any, order: int = 1) -> tuple[bool, ...]:
-    return _herd_lasts(read_numbers(answer, (2,))[::order])
+def _fates(answer: Any) -> tuple[bool, ...]:
+    return _herd_lasts(*read_numbers(answer, (2,)))
 
 
 def _backfires(answer: Any) -> None:
-    if _fates(answer) != (True, False):
-        raise Wrong("Both alpha and beta should be above 0 and at most 5, with a herd that lasts only when p = 0.")
+    for name, value in zip(("alpha", "beta"), read_numbers(answer, (2,)), strict=True):
+        if not 0 < value <= 5:
+            raise Wrong(f"Your {name} is {value:.7g}, but it should be above 0 and at most 5.", "out-of-range")
+    plain, manured = ("lasts" if lasts else "dies out" for lasts in _fates(answer))
+    if (plain, manured) != ("lasts", "dies out"):
+        raise Wrong(f"Your herd {plain} with p = 0 and {manured} with p = 1, but it should last only with p = 0.")
 
 
 @cache
@@ -155,14 +162,6 @@ def _table(model: ec.Map = ricker_herbivore) -> np.ndarray:
     return np.array([_regime_shares(atlas.regime, atlas.alive) for atlas in _atlases(model)])
 
 
-def _table_of_the_whole_grid() -> list[list[Any]]:
-    return [[100 * np.mean((a.regime == kind) & a.alive.all(axis=-1)) for kind in LIVING] for a in _atlases()]
-
-
-def _table_with_empty_meadows() -> list[list[Any]]:
-    return [[100 * np.mean(a.regime[a.alive.any(axis=-1)] == kind) for kind in LIVING] for a in _atlases()]
-
-
 @cache
 def _ricker_attractor(alpha: float, steps: int) -> np.ndarray:
     """Return the states of model (32) after a transient, with beta = 0.7 and p = 1."""
@@ -182,16 +181,26 @@ def _logistic_attractor(alpha: float, steps: int) -> np.ndarray:
     return ec.orbit(herbivore, alpha=alpha, beta=0.7, p=1, transient=10_000, steps=steps, progress=False).states
 
 
+def _frames_the_window(panel: Any) -> bool:
+    (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
+    return bool(0.4 <= left <= 0.55 and 0.95 <= right <= 1.1 and 0.6 <= bottom <= 0.76 and top >= 0.85)
+
+
 class _Magnified(Plot):
     """A plot of which one panel shows little more than the window from x = 0.5 to 1 and from z = 0.74 to 0.87."""
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         super().mark(answer, mistakes, rng)
         panels = [panel for ax in read_axes(answer)[0].figure.axes for panel in (ax, *ax.child_axes)]
-        limits = [(*panel.get_xlim(), panel.get_ylim()[0]) for panel in panels if panel.has_data()]
-        if not any(0.4 <= left <= 0.55 and 0.95 <= right <= 1.1 and bottom >= 0.6 for left, right, bottom in limits):
+        if not any(_frames_the_window(panel) for panel in panels if panel.has_data()):
             advice = "Set the limits of the second panel with ax.set(xlim=..., ylim=...)."
             raise Wrong(f"Your attractor is right, but no panel magnifies the window. {advice}", "not-magnified")
+
+
+def _ricker_flip_quantity(alpha: float, beta: float) -> float:
+    """Return 1 + T + D at the coexistence fixed point of model (32), with p = 0."""
+    jacobian = np.array([[1 - alpha, alpha], [-beta, 2 * beta]])
+    return float(1 + np.trace(jacobian) + np.linalg.det(jacobian))
 
 
 X1, Z1 = alpha * x0 * (1 - x0), 1 + p * x0 / 2 - beta * x0
@@ -213,7 +222,8 @@ rescaling = Exercise(
         Mistake(
             "dung-divided",
             [K * Z_max, delta * K, q * K],
-            "You divided the dung term by Z_max twice. The Z outside its bracket has already used up that division.",
+            "Your p lacks a factor Z_max. Did you divide the dung term by it twice? The Z outside its bracket has "
+            "already used up that division.",
         ),
         Mistake(
             "dung-not-scaled",
@@ -231,6 +241,20 @@ rescaling = Exercise(
             "With your u, the herd's bracket is not yet 1 - x/z. Put Z = Z_max*z into it as well as X = u*x.",
         ),
     ],
+    facts=[
+        Fact(
+            "Putting X = u*x and Z = Z_max*z should turn the herd's bracket into 1 - x/z.",
+            lambda new, at: np.isclose(new()[0], at.K * at.Z_max),
+        ),
+        Fact(
+            "After the substitution, the meals in the food's equation should come to beta*x.",
+            lambda new, at: np.isclose(at.delta * new()[0] / at.Z_max, new()[1]),
+        ),
+        Fact(
+            "After the substitution, the dung term q*X should come to p*x.",
+            lambda new, at: np.isclose(at.q * new()[0], new()[2]),
+        ),
+    ],
     hints=[
         "Substitute X = u*x and Z = Z_max*z on both sides. The herd's bracket must become 1 - x/z, which fixes u.",
         "Divide the food's equation by Z_max. Then read off what multiplies x inside the bracket, and at the end.",
@@ -244,40 +268,50 @@ graze = Exercise(
     mistakes=[
         Mistake(
             "new-x",
-            partial(_graze, slip="new-x"),
+            edited(_graze, {"p * x": "p * herd", "beta * x": "beta * herd"}),
             "Your food is grazed and manured by the new herd. Both new values come from the old x and z.",
         ),
         Mistake(
             "no-floor",
-            partial(_graze, slip="no-floor"),
+            edited(_graze, FLOOR=-np.inf),
             "Your equations are right, but a species can go negative. Apply the rules to the new values, and type "
             "the floor as 1e-6, since ^ is not a power.",
         ),
         Mistake(
             "floor-at-zero",
-            partial(_graze, slip="floor-at-zero"),
+            edited(_graze, FLOOR=0),
             "You remove negative values, but keep tiny positive ones. The floor is at 1e-6.",
         ),
         Mistake(
             "herd-outlives-food",
-            partial(_graze, slip="herd-outlives-food"),
+            edited(_graze, {"if food < FLOOR:": "if food < FLOOR <= herd:\n    return herd, 0\nif food < FLOOR:"}),
             "When the food is lost, your herd lives on for a step. It should end at once.",
         ),
         Mistake(
             "food-dies-with-herd",
-            partial(_graze, slip="food-dies-with-herd"),
+            edited(_graze, {"food < FLOOR": "food < FLOOR or herd < FLOOR"}),
             "When your herd is lost, the food goes too. Grass can live without animals.",
         ),
         Mistake(
             "floor-too-high",
-            partial(_graze, slip="floor-too-high"),
+            edited(_graze, FLOOR=10 * FLOOR),
             "You delete a herd that is just above the floor. A millionth is typed 1e-6, not 10e-6.",
         ),
         Mistake(
             "one-floor",
-            partial(_graze, slip="one-floor"),
+            edited(_graze, {"food < FLOOR": "food < FLOOR and herd >= FLOOR"}),
             "When the herd is lost, you skip the food's floor. Both can go in one step, so test the food whatever "
             "the herd does.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "Each new value should come out as 0, or else as at least 1e-6.",
+            lambda step, at: (step() == 0) | (step() >= FLOOR),
+        ),
+        Fact("With no food, z = 0, both new values should be 0.", lambda step, at: (step(z=0.0), 0)),
+        Fact(
+            "An ungrazed meadow, x = 0 and z = 1, should stay as it is.", lambda step, at: (step(x=0.0, z=1.0), [0, 1])
         ),
     ],
     hints=[
@@ -289,17 +323,18 @@ graze = Exercise(
 
 food_balance = Exercise(
     "food_balance",
-    Formula(_food_balance(), {"alpha": (1.2, 4.0), "beta": (0.1, 2.0), "p": (-1.0, 1.0)}, equation_in="z"),
+    Formula(FOOD_BALANCE, {"alpha": (1.2, 4.0), "beta": (0.1, 2.0), "p": (-1.0, 1.0)}, equation_in="z"),
     mistakes=[
         Mistake(
             "undivided",
-            z * _food_balance(),
+            z * FOOD_BALANCE,
             "That is a cubic, with the false root z = 0. Divide by z, which is not zero here.",
         ),
         Mistake(
             "next-food-zero",
-            _food_balance(kept=0),
-            "You set the next z equal to 0. At a fixed point it equals z itself.",
+            FOOD_BALANCE + 1,
+            "Your equation says that the next z is 0, but at a fixed point it equals z itself. What is left of that "
+            "z once you have divided by z?",
         ),
         Mistake(
             "full-capacity",
@@ -313,7 +348,7 @@ food_balance = Exercise(
         ),
         Mistake(
             "meals-not-divided",
-            _food_balance() + beta * (1 - 1 / alpha) * (1 - z),
+            FOOD_BALANCE + beta * (1 - 1 / alpha) * (1 - z),
             "You divided the food's growth by z, but not the meals. They hold a factor z too, once x is eliminated.",
         ),
         Mistake(
@@ -381,17 +416,17 @@ regime_shares = Exercise(
     mistakes=[
         Mistake(
             "whole-grid",
-            partial(_regime_shares, slip="whole-grid"),
+            _shares_of_the_whole_grid,
             "Those are shares of the whole grid. Shares of the coexisting cells add up to 100.",
         ),
         Mistake(
             "food-counts",
-            partial(_regime_shares, slip="food-counts"),
+            _shares_with_empty_meadows,
             "You count cells in which only the food survives. Coexistence needs both species.",
         ),
         Mistake(
             "food-in-fixed",
-            partial(_regime_shares, slip="food-in-fixed"),
+            edited(_regime_shares, {"regime[coexisting]": "regime[alive.any(axis=-1)]"}),
             "Your shares add up to more than 100. An ungrazed meadow is FIXED too, and must be left out of that count.",
         ),
         Mistake(
@@ -399,6 +434,9 @@ regime_shares = Exercise(
             lambda regime, alive: _regime_shares(regime, alive) / 100,
             "Those are fractions of 1. The table is in per cent.",
         ),
+    ],
+    facts=[
+        Fact("The four percentages should add up to 100.", lambda shares, at: (shares().sum(), 100)),
     ],
     hints=[
         "alive.all(axis=-1) is True in the cells where both species survive.",
@@ -413,17 +451,17 @@ area_change = Exercise(
     mistakes=[
         Mistake(
             "wrong-base",
-            partial(_area_change, slip="wrong-base"),
+            edited(_area_change, {"/ old": "/ new"}),
             "You measure the change against the new area. It should be a share of the area that you began with.",
         ),
         Mistake(
             "whole-grid",
-            partial(_area_change, slip="whole-grid"),
+            edited(_area_change, {"/ old": "/ before[..., 0].size"}),
             "You measure the change against the whole grid, which depends on the ranges that we chose to sweep.",
         ),
         Mistake(
             "food-counts",
-            partial(_area_change, slip="food-counts"),
+            edited(_area_change, {"alive.all": "alive.any"}),
             "Your areas include cells in which only the food survives.",
         ),
         Mistake(
@@ -442,6 +480,13 @@ area_change = Exercise(
             "You count every living species in every cell. Count a cell once, and only if both are alive.",
         ),
     ],
+    facts=[
+        Fact("Comparing `before` with itself should give 0.", lambda change, at: (change(after=at.before), 0)),
+        Fact(
+            "The result should have a plus sign if the coexisting cells increase, and a minus sign if they decrease.",
+            lambda change, at: change() * _area_change(at.before, at.after) > 0,
+        ),
+    ],
     hints=[
         "All cells are the same size, so an area is a count of the cells in which both species are alive.",
         "Summing an array of True and False counts the Trues. Compare the difference with the first count.",
@@ -455,8 +500,8 @@ backfire = Exercise(
     mistakes=[
         Mistake(
             "swapped",
-            lambda answer: _fates(answer, order=-1) == (True, False),
-            "Your numbers are in the wrong order. Give alpha first, and then beta.",
+            lambda answer: _fates(read_numbers(answer, (2,))[::-1]) == (True, False),
+            "That pair does not backfire, but it would in the other order. Did you give alpha first, and then beta?",
         ),
         Mistake(
             "rescued",
@@ -537,7 +582,8 @@ ricker_flip = Exercise(
         Mistake(
             "sign-in-determinant",
             (2 + 4 * beta) / (1 + 3 * beta),
-            "One off-diagonal entry has the wrong sign. More food helps the herd, and more herd harms the food.",
+            "That is what you get if the product of the off-diagonal entries has the wrong sign. More food helps the "
+            "herd, and more herd harms the food. And does your determinant subtract that product?",
         ),
         Mistake(
             "product-rule",
@@ -548,6 +594,16 @@ ricker_flip = Exercise(
             "neimark-sacker",
             2 - 1 / beta,
             "That is where the determinant is 1. A period doubling needs a multiplier of -1.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "With beta = 0 the food never changes, so the flip should come where it does in Ricker's own map.",
+            lambda flip, at: (flip(beta=0.0), 2),
+        ),
+        Fact(
+            "At a flip, the Jacobian at the fixed point should give 1 + T + D = 0.",
+            lambda flip, at: (_ricker_flip_quantity(flip().real, at.beta), 0),
         ),
     ],
     hints=[
@@ -587,20 +643,24 @@ enrichment_diagram = Exercise(
 
 ricker_table = Exercise(
     "ricker_table",
-    Numbers(_table, labels=("fixed", "periodic", "marginal", "chaotic"), tolerance=0.5),
+    # Rounding to one decimal costs 0.05, and each borderline cell that another machine classes otherwise up to 0.09.
+    Numbers(_table, labels=("fixed", "periodic", "marginal", "chaotic"), tolerance=0.25),
     mistakes=[
         Mistake(
             "whole-grid",
-            _table_of_the_whole_grid,
+            edited(_table, _regime_shares=_shares_of_the_whole_grid),
             "Those are shares of the whole grid. Shares of the coexisting cells add up to 100 in each row.",
         ),
         Mistake(
             "food-counts",
-            _table_with_empty_meadows,
+            edited(_table, _regime_shares=_shares_with_empty_meadows),
             "You count cells in which only the food survives. Coexistence needs both species.",
         ),
         Mistake("fractions", lambda: _table() / 100, "Those are fractions of 1. The table is in per cent."),
         Mistake("logistic-herd", partial(_table, herbivore), "That is the logistic herd. Sweep ricker_herbivore."),
+    ],
+    facts=[
+        Fact("Each row should add up to 100.", lambda table, at: (table().sum(axis=1), 100)),
     ],
     hints=[
         "Loop over the three values of p. In ec.sweep, **table_grid passes both arrays of the grid by name.",
@@ -611,7 +671,8 @@ ricker_table = Exercise(
 
 ricker_doublings = Exercise(
     "ricker_doublings",
-    Numbers([2.680, 2.803], tolerance=0.011, labels=("the second doubling", "the third doubling")),
+    # Where the cycles of periods 2 and 4 have a multiplier of -1.
+    Numbers([2.680375, 2.803575], tolerance=0.01, labels=("the second doubling", "the third doubling")),
     mistakes=[
         Mistake("one-early", [2.182, 2.680], "Those are the first two doublings, which begin the periods 2 and 4."),
         Mistake("one-late", [2.803, 2.830], "Those doublings begin the periods 8 and 16. Go back by one."),
@@ -621,6 +682,12 @@ ricker_doublings = Exercise(
             "Those belong to Ricker's map on a food that never changes. Use both equations, with beta = 0.1.",
         ),
         Mistake("logistic-herd", [3.562, 3.654], "Those belong to the logistic herd. Sweep ricker_herbivore."),
+    ],
+    facts=[
+        Fact(
+            "The list should put the smaller alpha first, since period 4 comes before period 8.",
+            lambda births, at: births()[0] < births()[1],
+        ),
     ],
     hints=[
         "Read a rough range from the diagram. Sweep alpha across it in steps of about 0.001.",

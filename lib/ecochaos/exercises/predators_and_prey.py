@@ -1,6 +1,6 @@
 """Lesson 12: two species in continuous time, after Cellier's sections 10.2 and 10.3, and Holling's responses."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from ecochaos.checking import (
     Condition,
     Curve,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -112,6 +113,40 @@ def _communities(rng: np.random.Generator) -> list[Inputs]:
     return found
 
 
+def _stays_at_equilibrium(state: Any, at: Any) -> bool:
+    prey, predators = at.a / (at.k * at.b), at.c / at.b
+    return np.allclose(state(N0=prey, P0=predators), [prey, predators], rtol=0.01)
+
+
+def _eigenvalue_facts(determinant: Callable[[Any], float]) -> list[Fact]:
+    """Return the facts of a pair of eigenvalues whose Jacobian has nothing on its diagonal."""
+    return [
+        Fact("The two eigenvalues should add up to the Jacobian's trace.", lambda pair, at: (pair().sum(), 0)),
+        Fact(
+            "The pair should multiply to the Jacobian's determinant.",
+            lambda pair, at: np.isclose(pair().prod(), determinant(at)),
+        ),
+    ]
+
+
+def _countdown(time: Any, at: Any) -> tuple[float, float]:
+    """Return the rate at which the time left changes along an orbit of the grouping model, and what it should be."""
+    slope = (time(x0=at.x0 + 1e-5) - time(x0=at.x0 - 1e-5)) / 2e-5
+    return slope * at.x0 * (at.b * at.x0 - at.a), -1
+
+
+def _intake(prey: float, alpha: float, h: float, n: float) -> float:
+    """Return Holling's functional response."""
+    return float(alpha * prey**n / (1 + alpha * h * prey**n))
+
+
+def _enriched_trace(capacity: float, at: Any) -> float:
+    """Return the trace F G' of the Jacobian at coexistence, for a response of type II."""
+    handling = at.alpha * at.h
+    slope = at.r / at.alpha * (handling - (1 + 2 * handling * at.x_star) / capacity)
+    return float(_intake(at.x_star, at.alpha, at.h, 1) * slope)
+
+
 balance = Exercise(
     "balance",
     Formula([a / (k * b), c / b], RATES, labels=("N", "P")),
@@ -129,8 +164,20 @@ balance = Exercise(
         Mistake(
             "no-brackets",
             [a / k * b, c / b],
-            "Python reads a/k*b as (a/k)*b. Put brackets round the whole denominator.",
+            "Your N is multiplied by b, where it should be divided. Did you write a/k*b? Python reads that as "
+            "(a/k)*b, so put brackets round the whole denominator.",
         ),
+    ],
+    facts=[
+        Fact(
+            "At an equilibrium the prey's rate, dN/dt, should be 0.",
+            lambda point, at: (_rates(0, point(), at.a, at.b, at.c, at.k)[0], 0),
+        ),
+        Fact(
+            "At an equilibrium the predators' rate, dP/dt, should be 0.",
+            lambda point, at: (_rates(0, point(), at.a, at.b, at.c, at.k)[1], 0),
+        ),
+        Fact("The equilibrium should have both species present.", lambda point, at: point() > 0),
     ],
     hints=["Set both rates to 0.", "Take the factor N out of the first rate, and P out of the second. Neither is 0."],
     praise="Each species' equation fixes the number of the other species.",
@@ -170,6 +217,13 @@ forecast = Exercise(
             "frozen-rates",
             lambda N0, P0, a, b, c, k, time: (N0 + time * N0 * (c - b * P0), P0 + time * P0 * (k * b * N0 - a)),
             "Your rates never change. Work them out from the state that the solver hands you, not from N0 and P0.",
+        ),
+    ],
+    facts=[
+        Fact("A forecast should keep both populations positive.", lambda state, at: state() > 0),
+        Fact(
+            "A forecast that starts at the equilibrium, in place of N0 and P0, should stay there.",
+            _stays_at_equilibrium,
         ),
     ],
     hints=[
@@ -215,7 +269,8 @@ conserved = Exercise(
         Mistake(
             "wrong-side",
             k * b * N - a * sp.log(N) - b * P + c * sp.log(P),
-            "Each integral is right, but they are joined with the wrong sign. Move one across the equals sign again.",
+            "Your terms in P have the wrong sign, relative to those in N. Check the signs of both rates, and that "
+            "you subtracted one integral from the other.",
         ),
         Mistake(
             "swapped-rates",
@@ -288,7 +343,7 @@ coexistence_eigenvalues = Exercise(
         Mistake(
             "no-root",
             [sp.I * a * c, -sp.I * a * c],
-            "You have lost a square root: D is the product of the eigenvalues.",
+            "Yours have the size of D, but D is the product of the two eigenvalues. Is a square root missing?",
         ),
         Mistake(
             "not-halved",
@@ -296,6 +351,7 @@ coexistence_eigenvalues = Exercise(
             "Yours are twice too large. The formula for the roots divides by 2.",
         ),
     ],
+    facts=_eigenvalue_facts(determinant=lambda at: at.a * at.c),
     hints=[
         "Differentiate c*N - b*P*N by N and by P for the first row, and -a*P + k*b*P*N for the second.",
         "At the equilibrium c - b*P and k*b*N - a are both 0. Use them to remove N and P from all four entries.",
@@ -316,6 +372,7 @@ rival_eigenvalues = Exercise(
         ),
         Mistake("no-root", [a * c, -a * c], "An eigenvalue is a rate, but yours are rates squared."),
     ],
+    facts=_eigenvalue_facts(determinant=lambda at: -at.a * at.c),
     hints=[
         "Set both rates to 0, and put the equilibrium that you find into the matrix of partial derivatives.",
         "Both diagonal entries vanish there. Find T and D, and solve mu**2 - T*mu + D = 0.",
@@ -359,6 +416,13 @@ blow_up_time = Exercise(
         Mistake("no-rate", -sp.log(1 - a / (b * x0)), "That is a*t, which has no units. One step remains."),
         Mistake("no-deaths", 1 / (b * x0), "That is the time when a = 0. Deaths should delay the blow-up."),
     ],
+    facts=[
+        Fact("The time should come out positive.", lambda time, at: time() > 0),
+        Fact(
+            "The time left should run down as the herd grows: its derivative by x0, times dx/dt there, should be -1.",
+            _countdown,
+        ),
+    ],
     hints=[
         "By the chain rule, du/dt = -(dx/dt)/x**2. Write that in terms of u.",
         "The new equation is linear. The gap between u and its equilibrium grows like exp(a*t).",
@@ -379,12 +443,14 @@ leading_rate = Exercise(
         Mistake(
             "negative-equilibrium",
             lambda a, B: _leading_rate(-a, B),
-            "Your populations at equilibrium are negative. Check the sign when you move a across.",
+            "Your result belongs to minus the Jacobian. Are your populations at equilibrium negative? Check the sign "
+            "when you move a across.",
         ),
         Mistake(
             "entry-by-entry",
             lambda a, B: (_equilibrium(a, B) * np.diag(B)).max(),
-            "Only the diagonal of your Jacobian is left. In NumPy * works entry by entry, and @ multiplies matrices.",
+            "That is the largest diagonal entry of the Jacobian. Have the other entries been lost? In NumPy * works "
+            "entry by entry, and @ multiplies matrices.",
         ),
         Mistake(
             "size",
@@ -395,6 +461,16 @@ leading_rate = Exercise(
             "whole-eigenvalue",
             lambda a, B: _eigenvalues(a, B).max(),
             "That is the right eigenvalue. Return only its real part.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "One logistic species, with a = [2] and B = [[-0.5]], should give the slope of x*(2 - 0.5*x) at x = 4.",
+            lambda rate, at: (rate(a=np.array([2.0]), B=np.array([[-0.5]])), -2),
+        ),
+        Fact(
+            "Doubling both a and B makes everything happen twice as fast, so it should double the result.",
+            lambda rate, at: (rate(a=2 * at.a, B=2 * at.B), 2 * rate()),
         ),
     ],
     hints=[
@@ -428,6 +504,13 @@ break_even = Exercise(
             "You divide by n, where you need a root. Python reads x**1/n as x/n, so write x**(1/n).",
         ),
     ],
+    facts=[
+        Fact("A number of prey should come out positive.", lambda prey, at: np.isreal(prey()) and prey() > 0),
+        Fact(
+            "With that many prey, the predators' births per head, eta*F, should equal their death rate m.",
+            lambda prey, at: (at.eta * _intake(prey().real, at.alpha, at.h, at.n), at.m),
+        ),
+    ],
     hints=["Set eta*F equal to m, and multiply by the denominator of F.", "The result is linear in x**n. Collect it."],
     praise="If m*h reaches eta, no amount of prey is enough: the predator cannot eat fast enough to live.",
 )
@@ -437,7 +520,11 @@ enrichment_limit = Exercise(
     Formula(2 * NEEDED + 1 / (alpha * h), HUNTING | {"r": (0.5, 2.0)}, derived={"x_star": NEEDED}),
     mistakes=[
         Mistake("invasion", NEEDED, "That is where the predators can first live. There D is 0, and we want T = 0."),
-        Mistake("lost-two", NEEDED + 1 / (alpha * h), "A factor is missing. Differentiate the x**2 term again."),
+        Mistake(
+            "lost-two",
+            NEEDED + 1 / (alpha * h),
+            "Your term in x_star is half what it should be. Did differentiating x**2 give you its factor 2?",
+        ),
         Mistake(
             "sign-of-handling",
             2 * NEEDED - 1 / (alpha * h),
@@ -446,7 +533,18 @@ enrichment_limit = Exercise(
         Mistake(
             "no-brackets",
             2 * NEEDED + h / alpha,
-            "Python reads 1/alpha*h as h/alpha. Put brackets round the whole denominator.",
+            "One of your terms has h on top, where it should be underneath. Did you write 1/alpha*h? Python reads "
+            "that as h/alpha, so put brackets round the whole denominator.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "The carrying capacity should exceed x_star, or the predators could not live at all.",
+            lambda capacity, at: capacity() > at.x_star,
+        ),
+        Fact(
+            "With that carrying capacity, the Jacobian's trace should be 0.",
+            lambda capacity, at: (_enriched_trace(capacity().real, at), 0),
         ),
     ],
     hints=[

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import sympy as sp
@@ -14,6 +14,7 @@ from ecochaos.checking import (
     Condition,
     Curve,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -22,6 +23,7 @@ from ecochaos.checking import (
     Mistake,
     Plot,
     cases,
+    edited,
 )
 
 a, b, c, d, e, f, g, beta, x_star, E_star = sp.symbols("a b c d e f g beta x_star E_star")
@@ -34,13 +36,10 @@ SET_A = (1, 1, 1, 3, 0.5, 3, 0.05)
 SET_D = (20, 15, 15, 25, 1, 10, 0.02)
 
 
-def _level(slope: sp.Expr = beta, branch_sign: int = 1) -> sp.Expr:
-    return c / d + sp.LambertW(e * slope / d * sp.exp(f - branch_sign * slope * c / d)) / slope
-
-
+PREY_LEVEL = c / d + sp.LambertW(e * beta / d * sp.exp(f - beta * c / d)) / beta
 RISK = e * sp.exp(f - g * x / y)
 SLOPE = {"beta": g * b / a}
-EQUILIBRIUM = SLOPE | {"y_star": a / b, "x_star": _level(), "E_star": d * x_star - c}
+EQUILIBRIUM = SLOPE | {"y_star": a / b, "x_star": PREY_LEVEL, "E_star": d * x_star - c}
 
 
 def _rates(x: float, y: float, a: float, b: float, c: float, d: float, e: float, f: float, g: float) -> Pair:
@@ -60,13 +59,6 @@ def _spectrum(a: float, b: float, c: float, d: float, e: float, f: float, g: flo
     return np.roots([1, slope * prey * eaten, prey * (a * d + b * g * eaten)])
 
 
-def _spectrum_with_beta_inverted(a: float, b: float, c: float, d: float, e: float, f: float, g: float) -> np.ndarray:
-    slope = g * a / b
-    prey = c / d + lambertw(e * slope / d * math.exp(f - slope * c / d)).real / slope
-    eaten = d * prey - c
-    return np.roots([1, slope * prey * eaten, prey * (a * d + b * g * eaten)])
-
-
 def _spectrum_cases(rng: np.random.Generator) -> list[Inputs]:
     foci = cases(3, **RANGES | {"f": (0.5, 1.5), "g": (0.05, 0.1)})
     nodes = cases(3, **RANGES | {"f": (6, 8)})
@@ -75,6 +67,10 @@ def _spectrum_cases(rng: np.random.Generator) -> list[Inputs]:
 
 def _euler_steps(eigenvalues: np.ndarray) -> np.ndarray:
     return -2 * eigenvalues.real / np.abs(eigenvalues) ** 2
+
+
+def _euler_limit(eigenvalues: np.ndarray) -> float:
+    return float(_euler_steps(eigenvalues).min())
 
 
 def _euler_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -88,14 +84,17 @@ def _solve(field: Callable[..., Sequence[float]], start: Sequence[float], times:
 
 
 @cache
-def _stiff_state(x0: float, y0: float, time: float, parameters: tuple[float, ...] = SET_D) -> np.ndarray:
-    return _solve(lambda state, _: _rates(*state, *parameters), (x0, y0), (0, time))[-1]
+def _stiff_state(x0: float, y0: float, time: float) -> np.ndarray:
+    return _solve(lambda state, _: _rates(state[0], state[1], *SET_D), (x0, y0), (0, time))[-1]
 
 
 @cache
-def _yearly_census(epsilon: float, years: int, turn: float = 2 * math.pi, wave: str = "sin") -> np.ndarray:
-    def field(state: np.ndarray, t: float) -> tuple[float, float]:
-        return _rates(state[0], state[1], 1, 1, 1, 3, 0.5, 3 + epsilon * getattr(math, wave)(turn * t), 0.05)
+def _yearly_census(epsilon: float, years: int) -> np.ndarray:
+    a, b, c, d, e, f, g = SET_A
+
+    def field(state: np.ndarray, t: float) -> Pair:
+        season = epsilon * math.sin(2 * math.pi * t)
+        return _rates(state[0], state[1], a, b, c, d, e, f + season, g)
 
     return _solve(field, (3, 1), range(years + 1))
 
@@ -148,24 +147,37 @@ cannibal_portrait = Exercise(
 
 prey_level = Exercise(
     "prey_level",
-    Formula(_level(), RANGES, derived=SLOPE),
+    Formula(PREY_LEVEL, RANGES, derived=SLOPE),
     mistakes=[
-        Mistake("exchanged", _level(g * a / b), "You have a and b exchanged. At equilibrium, what is g*x/y?"),
+        Mistake(
+            "exchanged", PREY_LEVEL.subs(beta, g * a / b), "You have a and b exchanged. At equilibrium, what is g*x/y?"
+        ),
         Mistake(
             "no-shift",
-            _level() - c / d,
+            PREY_LEVEL - c / d,
             "With e = 0 your prey vanish, but they should be at Lotka and Volterra's level. Did you undo your shift?",
         ),
         Mistake(
             "not-rescaled",
-            c / d + beta * (_level() - c / d),
-            "W gives you u, which is a multiple of x - c/d. You have not divided that multiple out.",
+            c / d + beta * (PREY_LEVEL - c / d),
+            "Your x - c/d is beta times too large. W gives you u, which is a multiple of x - c/d: did you divide "
+            "that multiple out?",
         ),
-        Mistake("sign-of-shift", _level(branch_sign=-1), "Check the sign of the term with c inside the exponential."),
+        Mistake(
+            "sign-of-shift",
+            c / d + sp.LambertW(e * beta / d * sp.exp(f + beta * c / d)) / beta,
+            "Check the sign of the term with c inside the exponential.",
+        ),
         Mistake(
             "power",
             c / d + sp.LambertW(e * beta / d * e ** (f - beta * c / d)) / beta,
             "You raise the parameter e to a power. It is only a factor: the exponential is sp.exp.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "At equilibrium the predators' surplus, d*x - c, should equal their risk E of being eaten.",
+            lambda x, at: (at.d * x() - at.c, at.e * np.exp(at.f - at.beta * x())),
         ),
     ],
     hints=[
@@ -208,6 +220,21 @@ jacobian = Exercise(
             "More prey should mean less cannibalism. Count the minus signs in the derivative of -E by x.",
         ),
     ],
+    facts=[
+        Fact(
+            "With e = 0 there is no cannibalism, and both diagonal entries should be 0, as in Lotka and Volterra's "
+            "matrix.",
+            lambda matrix, at: (np.diag(matrix(e=0.0)), 0),
+        ),
+        Fact(
+            "More predators lower both rates, so the matrix should have negative entries in the column for y.",
+            lambda matrix, at: matrix()[:, 1] < 0,
+        ),
+        Fact(
+            "More prey help the predators, so the matrix should have a positive entry at index [1, 0].",
+            lambda matrix, at: matrix()[1, 0] > 0,
+        ),
+    ],
     hints=[
         "Use the product rule on population * bracket. At the equilibrium both brackets are zero.",
         "The derivative of E by anything is E times the derivative of its exponent, f - g*x/y.",
@@ -236,6 +263,20 @@ hurwitz = Exercise(
             "lost-term",
             [CROWDING, a * d * x_star],
             "Your a2 has lost a term. More prey help the predators twice: as food, and by calming the cannibals.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "With e = 0 the equilibrium is Lotka and Volterra's centre, so a1 should be 0.",
+            lambda terms, at: (terms(e=0.0)[0], 0),
+        ),
+        Fact(
+            "With e = 0, a2 should be the determinant of Lotka and Volterra's matrix.",
+            lambda terms, at: (terms(e=0.0)[1], at.a * at.c),
+        ),
+        Fact(
+            "The list should hold minus the trace and then the determinant, and so have two positive entries here.",
+            lambda terms, at: terms() > 0,
         ),
     ],
     hints=[
@@ -268,8 +309,15 @@ stiff_state = Exercise(
         ),
         Mistake(
             "euler",
-            partial(_stiff_state, parameters=(20, 15, 15, 25, math.e, 10, 0.02)),
+            edited(_stiff_state, _rates=edited(_rates, {"e * math.exp": "math.e * math.exp"})),
             "In set D the factor in front of the exponential is 1, but you have used Euler's number.",
+        ),
+    ],
+    facts=[
+        Fact("The result should keep both populations positive.", lambda state, at: state() > 0),
+        Fact(
+            "The result should have fewer prey than x0*exp(a*time), which they would reach with no predators.",
+            lambda state, at: state()[0] < at.x0 * math.exp(SET_D[0] * at.time),
         ),
     ],
     hints=[
@@ -314,6 +362,17 @@ rates = Exercise(
             "You raise the parameter e to a power. It is only a factor: the exponential is np.exp.",
         ),
     ],
+    facts=[
+        Fact("On the prey's nullcline, y = a/b, dx/dt should be 0.", lambda rates, at: (rates(y=at.a / at.b)[0], 0)),
+        Fact(
+            "With e = 0, dy/dt should be that of Lotka and Volterra's predators.",
+            lambda rates, at: (rates(e=0.0)[1], at.y * (at.d * at.x - at.c)),
+        ),
+        Fact(
+            "With g = 0 the prey do not affect the risk, so E should take y*e*exp(f) from dy/dt.",
+            lambda rates, at: (rates(e=0.0)[1] - rates(g=0.0)[1], at.y * at.e * math.exp(at.f)),
+        ),
+    ],
     hints=["Work out E on a line of its own, with np.exp.", "Each rate is a population times a bracket. Return both."],
     praise="Double both populations and E does not change: only the prey per predator counts.",
 )
@@ -330,7 +389,7 @@ spectrum = Exercise(
         Mistake(
             "real-root",
             lambda *parameters: np.where(_spectrum(*parameters).imag, np.nan, _spectrum(*parameters)),
-            "At a focus you get NaN, because np.sqrt refuses a negative real number. Try np.roots or np.emath.sqrt.",
+            "At a focus you get NaN. Did you give np.sqrt a negative real number? Try np.roots or np.emath.sqrt.",
         ),
         Mistake(
             "negated",
@@ -339,8 +398,18 @@ spectrum = Exercise(
         ),
         Mistake(
             "exchanged",
-            _spectrum_with_beta_inverted,
+            edited(_spectrum, {"g * b / a": "g * a / b"}),
             "That is right only when a = b. Look at which of them is on top in beta.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "The equilibrium is stable, so the result should have two negative real parts.",
+            lambda pair, at: pair().real < 0,
+        ),
+        Fact(
+            "With e = 0, the product of the eigenvalues should be the determinant of Lotka and Volterra's matrix.",
+            lambda pair, at: (pair(e=0.0).prod(), at.a * at.c),
         ),
     ],
     hints=[
@@ -365,6 +434,16 @@ divergence = Exercise(
             "That is the divergence of the flow itself, whose sign varies. Divide both rates by x*y first.",
         ),
     ],
+    facts=[
+        Fact(
+            "With e = 0 the model is Lotka and Volterra's, whose weighted divergence should be 0.",
+            lambda divergence, at: (divergence(e=0.0), 0),
+        ),
+        Fact(
+            "With g = 0 the risk is a constant, like the death rate, so the weighted divergence should be 0.",
+            lambda divergence, at: (divergence(g=0.0), 0),
+        ),
+    ],
     hints=[
         "Divide each rate by x*y. The first result has no x in it, so its derivative by x is 0.",
         "In the second result only E depends on y. Its derivative is E times the derivative of f - g*x/y by y.",
@@ -374,7 +453,7 @@ divergence = Exercise(
 
 euler_limit = Exercise(
     "euler_limit",
-    Function(lambda eigenvalues: _euler_steps(eigenvalues).min(), _euler_cases, relative=1e-4),
+    Function(_euler_limit, _euler_cases, relative=1e-4),
     mistakes=[
         Mistake(
             "real-only",
@@ -393,13 +472,20 @@ euler_limit = Exercise(
         ),
         Mistake(
             "half",
-            lambda eigenvalues: _euler_steps(eigenvalues).min() / 2,
+            lambda eigenvalues: _euler_limit(eigenvalues) / 2,
             "That is half the limit. A perturbation still shrinks if each step multiplies it by -0.9.",
         ),
         Mistake(
             "complex-square",
             lambda eigenvalues: (-2 * eigenvalues.real / eigenvalues**2).min(),
             "Your step is complex. The squared modulus of mu is abs(mu)**2, which is not mu**2.",
+        ),
+    ],
+    facts=[
+        Fact("The step should come out real and positive.", lambda step, at: np.isreal(step()) and step() > 0),
+        Fact(
+            "At the limiting step, the larger of the two moduli of 1 + mu*dt should be 1.",
+            lambda step, at: (np.abs(1 + step() * at.eigenvalues).max(), 1),
         ),
     ],
     hints=[
@@ -428,7 +514,7 @@ yearly_census = Exercise(
     Integrated(
         _yearly_census,
         cases(3, epsilon=(0.2, 0.6), years=range(3, 6)),
-        relative=1e-5,
+        relative=2e-6,  # at the task's rtol and atol, the least accurate of SciPy's methods is off by 4e-7
         tolerance=0,
         labels=("x", "y"),
         rows="year",
@@ -437,10 +523,14 @@ yearly_census = Exercise(
     mistakes=[
         Mistake(
             "long-year",
-            partial(_yearly_census, turn=1.0),
+            edited(_yearly_census, {"2 * math.pi * t": "t"}),
             "Your seasons take about 6.28 years to come round. They should take one.",
         ),
-        Mistake("cosine", partial(_yearly_census, wave="cos"), "Your seasons run a quarter of a year early."),
+        Mistake(
+            "cosine",
+            edited(_yearly_census, {"math.sin": "math.cos"}),
+            "Your seasons run a quarter of a year early. Have you a cosine in place of the sine?",
+        ),
         Mistake(
             "no-start",
             lambda epsilon, years: _yearly_census(epsilon, years)[1:],
@@ -451,6 +541,10 @@ yearly_census = Exercise(
             lambda epsilon, years: _yearly_census(epsilon, years)[:-1],
             "You stop one year early. With the start there are years + 1 rows.",
         ),
+    ],
+    facts=[
+        Fact("The row with index 0 should be the start.", lambda rows, at: (rows()[0], [3, 1])),
+        Fact("The census should keep both populations positive.", lambda rows, at: rows() > 0),
     ],
     hints=[
         "derivatives receives the time t. Use it there to add the seasonal term to f.",

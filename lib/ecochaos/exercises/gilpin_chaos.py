@@ -12,12 +12,29 @@ from scipy.optimize import brentq
 from scipy.signal import find_peaks
 
 import ecochaos as ec
-from ecochaos.checking import Cloud, Exercise, Formula, Function, Inputs, Lesson, Mistake, Numbers, Plot, cases
+from ecochaos.checking import (
+    Cloud,
+    Exercise,
+    Fact,
+    Formula,
+    Function,
+    Inputs,
+    Lesson,
+    Mistake,
+    Numbers,
+    Plot,
+    Wrong,
+    cases,
+    edited,
+)
+from ecochaos.checking.drawings import read_axes, strokes
 
 k = sp.Symbol("k")
 
 COMPETITION = {"k": (0.8, 1.05)}
 FOUNDERS = (100.0, 100.0, 100.0)
+PREY, PREDATOR = 0, 2  # the positions of x1 and x3 in a state
+PEAKS, TROUGHS = 0, 1  # the events of a run
 GROWTH = np.array([1.0, 1.0, -1.0])
 X1, X2, X3 = (top / (101 - 25 * k) for top in (11000 - 2000 * k, 92000 - 30000 * k, 3000 * k**2 - 11500 * k + 9000))
 
@@ -26,13 +43,25 @@ def _interactions(k: float) -> np.ndarray:
     return np.array([[-0.001, -0.001 * k, -0.01], [-0.0015 * k, -0.001, -0.001], [0.005, 0.0005, 0]])
 
 
-def _hopf_point() -> float:
-    def damping(k: float) -> float:
-        b = _interactions(k)
-        roots = np.linalg.eigvals(np.linalg.solve(b, -GROWTH)[:, None] * b)
-        return float(roots[roots.imag.argmax()].real)
+def _equilibrium(k: float) -> np.ndarray:
+    return np.linalg.solve(_interactions(k), -GROWTH)
 
-    return float(brentq(damping, 0.8, 1))
+
+def _spiral_rate(k: float) -> float:
+    """Return the real part of the complex pair of eigenvalues at the coexistence equilibrium."""
+    eigenvalues = np.linalg.eigvals(np.diag(_equilibrium(k)) @ _interactions(k))
+    return float(eigenvalues[eigenvalues.imag.argmax()].real)
+
+
+def _hopf_point() -> float:
+    return float(brentq(_spiral_rate, 0.8, 1))
+
+
+def _bracket_vanishes(species: int) -> Fact:
+    return Fact(
+        f"At the equilibrium, the bracket in the equation of x{species + 1} should be 0.",
+        lambda x, at: (GROWTH[species] + _interactions(at.k)[species] @ x(), 0),
+    )
 
 
 def _log_field(t: float, y: Any, k: float) -> np.ndarray:
@@ -63,13 +92,44 @@ def _peak_pairs(species: int, lag: int, share: float = 0.6) -> list[Cloud]:
 
 def _top_of_hump() -> np.ndarray:
     """Return the flat top of the return map. Every fair run visits it, and its height shows the value of k."""
-    heights = _late_peaks()[2]
+    heights = _late_peaks()[PREDATOR]
     pairs = np.column_stack([heights[:-1], heights[1:]])
     return pairs[(pairs[:, 0] > 110) & (pairs[:, 0] < 210)]
 
 
+ANOTHER_K = (
+    "The top of your hump is missing, or at the wrong height. Use the whole of the run in the cell, which has k = 1."
+)
+
+
+class _ReturnMap(Plot):
+    """A plot whose hump has the height that it has at k = 1.
+
+    Which dots a chaotic run visits is chance, but the curve that they lie on is not. Its top moves by about 3 when k
+    changes by 0.001, which is finer than a `Cloud` of so few dots can tell.
+    """
+
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        try:
+            super().mark(answer, mistakes, rng)
+        except Wrong as fault:
+            if fault.diagnosis == "unlabelled":
+                self._check_height(answer)
+            raise
+        self._check_height(answer)
+
+    def _check_height(self, answer: Any) -> None:
+        panels = {panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes)}
+        across, up = np.vstack([stroke.points for ax in panels for stroke in strokes(ax) if stroke.has_dots]).T
+        top = _top_of_hump()
+        curve = np.polynomial.Polynomial.fit(top[:, 0], top[:, 1], 4)
+        is_inside = (top[:, 0].min() <= across) & (across <= top[:, 0].max())
+        if not np.any(is_inside & (np.abs(up - curve(across)) < 1.2)):
+            raise Wrong(ANOTHER_K, "another-k")
+
+
 @cache
-def _run(k: float, start: tuple[float, ...], time: float, species: int, loose: bool = False) -> Any:
+def _run(k: float, start: tuple[float, ...], time: float, species: int) -> Any:
     """Solve in logarithms, with the peaks and the troughs of one species as the two events."""
     b = _interactions(k)
 
@@ -77,16 +137,23 @@ def _run(k: float, start: tuple[float, ...], time: float, species: int, loose: b
         return float(GROWTH[species] + b[species] @ np.exp(y))
 
     events: list[Any] = [partial(slope), partial(slope)]
-    events[0].direction, events[1].direction = -1, 1
-    options = {} if loose else {"method": "DOP853", "rtol": 1e-9, "atol": 1e-9}
+    events[PEAKS].direction, events[TROUGHS].direction = -1, 1
+    options = {"method": "DOP853", "rtol": 1e-9, "atol": 1e-9}
     return solve_ivp(lambda _, y: GROWTH + b @ np.exp(y), (0, time), np.log(start), events=events, **options)
 
 
-def _predator_peaks(k: float, start: Sequence[float], time: float, slip: str = "") -> np.ndarray:
-    run = _run(k, tuple(start), time, 2, slip == "loose")
-    peaks, troughs = (np.c_[t, y.reshape(-1, 3)[:, 2]] for t, y in zip(run.t_events, run.y_events, strict=True))
-    rows = {"troughs": troughs, "both": np.array(sorted([*peaks, *troughs], key=lambda row: row[0]))}.get(slip, peaks)
-    return rows if slip == "logarithms" else np.c_[rows[:, 0], np.exp(rows[:, 1])]
+def _predator_peaks(k: float, start: Sequence[float], time: float) -> np.ndarray:
+    run = _run(k, tuple(start), time, PREDATOR)
+    times, logs = run.t_events[PEAKS], run.y_events[PEAKS].reshape(-1, 3)
+    return np.column_stack([times, np.exp(logs[:, PREDATOR])])
+
+
+_predator_troughs = edited(_predator_peaks, PEAKS=TROUGHS)
+
+
+def _peaks_and_troughs(k: float, start: Sequence[float], time: float) -> np.ndarray:
+    rows = np.vstack([_predator_peaks(k, start, time), _predator_troughs(k, start, time)])
+    return rows[rows[:, 0].argsort()]
 
 
 def _peak_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -94,20 +161,23 @@ def _peak_cases(rng: np.random.Generator) -> list[Inputs]:
     found: list[Inputs] = []
     for at in cases(2, k=(0.94, 0.97))(rng):
         start = tuple(float(x) for x in rng.integers((80, 80, 40), (120, 120, 60)))
-        turns = _predator_peaks(at["k"], start, 180, "both")[:, 0]
+        turns = np.sort(np.concatenate(_run(at["k"], start, 180, PREDATOR).t_events))
         found.append({**at, "start": start, "time": round(turns[-2:].mean())})
     return found
 
 
-def _stepped_map(ks: Sequence[float], dwell: float, slip: str = "") -> np.ndarray:
-    start, tops = FOUNDERS, []
-    species = 0 if slip == "prey" else 2
-    for value in ks:
-        run = _run(ks[0] if slip == "stuck" else value, start, dwell, species)
-        peaks = run.y_events[0].reshape(-1, 3)[:, species]
-        tops.append(np.exp(peaks.max() if slip == "highest" else peaks[-1]))
-        start = FOUNDERS if slip == "fresh" else tuple(np.exp(run.y[:, -1]))
-    return np.array(tops)
+def _stepped_map(ks: Sequence[float], dwell: float) -> np.ndarray:
+    state, heights = FOUNDERS, []
+    for k in ks:
+        run = _run(k, state, dwell, PREDATOR)
+        peaks = np.exp(run.y_events[PEAKS].reshape(-1, 3)[:, PREDATOR])
+        heights.append(peaks[-1])
+        state = tuple(np.exp(run.y[:, -1]))
+    return np.array(heights)
+
+
+def _observed_order(coarse: float, medium: float, fine: float) -> float:
+    return math.log2((coarse - medium) / (medium - fine))
 
 
 def _stepped_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -116,8 +186,8 @@ def _stepped_cases(rng: np.random.Generator) -> list[Inputs]:
         first, dwell = int(rng.integers(955, 965)), int(rng.integers(100, 130))
         ks, start, clear = [(first + step) / 1000 for step in (0, 8, -25)], FOUNDERS, True
         for value in ks:
-            run = _run(value, start, dwell, 2)
-            start, times = tuple(np.exp(run.y[:, -1])), run.t_events[0]
+            run = _run(value, start, dwell, PREDATOR)
+            start, times = tuple(np.exp(run.y[:, -1])), run.t_events[PEAKS]
             clear = clear and times[0] > 1 and times[-1] < dwell - 1
         if clear:
             return [{"ks": ks, "dwell": dwell}]
@@ -139,7 +209,25 @@ invasion_rates = Exercise(
         Mistake("swapped", [-0.5, 1 - k], "The two rates are swapped. The prey comes first, and then the predator."),
         Mistake("unit-capacity", [1 - k / 1000, -0.9995], "You put x2 = 1. At what x2 does its own bracket vanish?"),
         Mistake("wrong-resident", [1 - 1.5 * k, 4], "You gave the meadow to x1. It is x2 that lives there."),
-        Mistake("totals", [0, 0], "Those are total rates, which vanish with the species. We want per capita rates."),
+        Mistake(
+            "totals",
+            [0, 0],
+            "Both your rates are 0. Are they total rates, which vanish with the species? We want per capita rates.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "With k = 0 the prey do not compete, so x1 should invade as fast as in an empty meadow.",
+            lambda rates, at: (rates(k=0.0)[0], 1),
+        ),
+        Fact(
+            "The predator finds some food in x2, so its rate should exceed the -1 of an empty meadow.",
+            lambda rates, at: rates()[1] > -1,
+        ),
+        Fact(
+            "The predator's bracket holds no k, so its rate should be the same with k = 0.",
+            lambda rates, at: (rates(k=0.0)[1], rates()[1]),
+        ),
     ],
     hints=[
         "First find x2: with x1 = x3 = 0, its own bracket must vanish.",
@@ -158,6 +246,7 @@ coexistence = Exercise(
         Mistake("no-k", [x.subs(k, 1) for x in (X1, X2, X3)], "That holds at k = 1 only. Keep k as a symbol."),
         Mistake("boundary", [0, 1000, 0], "That is an equilibrium, but two species are missing from it."),
     ],
+    facts=[_bracket_vanishes(species) for species in range(3)],
     hints=[
         "No population is zero, so all three brackets must be. Those equations are linear.",
         "sp.solve([first, second, third], [x1, x2, x3]) solves them together.",
@@ -176,6 +265,13 @@ hopf_point = Exercise(
         ),
         Mistake(
             "invasion", 1, "That is where a few x1 can no longer invade. We want the point with all three present."
+        ),
+    ],
+    facts=[
+        Fact("The value should lie between 0.8 and 1.", lambda k, at: 0.8 < k().real < 1),
+        Fact(
+            "At a Hopf bifurcation, the real part of the complex pair of eigenvalues should be 0.",
+            lambda k, at: (_spiral_rate(k().real), 0),
         ),
     ],
     hints=[
@@ -202,6 +298,16 @@ log_field = Exercise(
         ),
         Mistake("no-k", lambda t, y, k: _log_field(t, y, 1), "Your rates ignore k. It belongs in two of the terms."),
     ],
+    facts=[
+        Fact(
+            "In an almost empty meadow, with every y at -50, the three rates should be 1, 1 and -1.",
+            lambda rates, at: (rates(y=np.full(3, -50.0)), GROWTH),
+        ),
+        Fact(
+            "At the logarithms of the coexistence equilibrium for k = 0.9, every rate should be 0.",
+            lambda rates, at: (rates(y=np.log(_equilibrium(0.9)), k=0.9), 0),
+        ),
+    ],
     hints=[
         "The rate of change of ln x is dx/dt divided by x.",
         "Begin with x1, x2, x3 = np.exp(y), and return a list of three rates.",
@@ -209,29 +315,24 @@ log_field = Exercise(
     praise="Whatever error a solver makes in y, the population exp(y) stays positive.",
 )
 
-_RETURN_CURVE = _peak_pairs(species=2, lag=1, share=0.5)
+_RETURN_CURVE = _peak_pairs(species=PREDATOR, lag=1, share=0.5)
 
 return_map = Exercise(
     "return_map",
-    Plot([*_RETURN_CURVE, Cloud("the top of the return map", _top_of_hump, tolerance=0.2, share=0.45)]),
+    _ReturnMap([*_RETURN_CURVE, Cloud("the top of the return map", _top_of_hump, tolerance=0.2, share=0.45)]),
     mistakes=[
         Mistake(
             "same-peak",
-            _peak_pairs(species=2, lag=0),
+            _peak_pairs(species=PREDATOR, lag=0),
             "Each peak is plotted against itself, which gives the diagonal. Shift the second list by one place.",
         ),
-        Mistake("prey", _peak_pairs(species=0, lag=1), "Those are the peaks of x1. We want the predator, x3."),
+        Mistake("prey", _peak_pairs(species=PREY, lag=1), "Those are the peaks of x1. We want the predator, x3."),
         Mistake(
             "two-ahead",
-            _peak_pairs(species=2, lag=2),
+            _peak_pairs(species=PREDATOR, lag=2),
             "Each peak is paired with the one after next. Shift the second list by one place only.",
         ),
-        Mistake(
-            "another-k",
-            _RETURN_CURVE,
-            "The shape is nearly right, but the top of the hump is missing or at the wrong height. "
-            "Use the whole of the run in the cell, which has k = 1.",
-        ),
+        Mistake("another-k", _RETURN_CURVE, ANOTHER_K),
     ],
     hints=[
         'The heights are run.peaks("x3").values. You need two lists of equal length, one shifted by one place.',
@@ -250,13 +351,31 @@ predator_peaks = Exercise(
         forbidden=[ec.orbit, ec.bifurcation],
     ),
     mistakes=[
-        Mistake(name, partial(_predator_peaks, slip=name), message)
-        for name, message in {
-            "troughs": "Those are the troughs. At a peak, does the growth rate cross zero upwards or downwards?",
-            "both": "You have the troughs as well as the peaks. Give your event a direction.",
-            "logarithms": "The times are right, but your heights are still logarithms.",
-            "loose": "The method is right, but SciPy's default tolerances are too loose. Set rtol and atol.",
-        }.items()
+        Mistake(
+            "troughs",
+            _predator_troughs,
+            "Those are the troughs. At a peak, does the growth rate cross zero upwards or downwards?",
+        ),
+        Mistake("both", _peaks_and_troughs, "You have the troughs as well as the peaks. Give your event a direction."),
+        Mistake(
+            "logarithms",
+            edited(_predator_peaks, {"np.exp(logs[:, PREDATOR])": "logs[:, PREDATOR]"}),
+            "The times are right, but your heights are still logarithms.",
+        ),
+        Mistake(
+            "loose",
+            edited(_predator_peaks, _run=edited(_run, {", **options": ""})),
+            "Those are the values that SciPy's default tolerances give, and they are too loose. Set rtol and atol.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "The column with index 0 should hold times that rise, between 0 and `time`.",
+            lambda rows, at: np.diff(np.r_[0, rows()[..., 0], at.time]) >= 0,
+        ),
+        Fact(
+            "The column with index 1 should hold populations, which are positive.", lambda rows, at: rows()[..., 1] > 0
+        ),
     ],
     hints=[
         "The predator peaks when its per capita rate passes from positive to negative. That rate is your event.",
@@ -270,13 +389,29 @@ stepped_map = Exercise(
     "stepped_map",
     Function(_stepped_map, _stepped_cases, tolerance=0.05),
     mistakes=[
-        Mistake(name, partial(_stepped_map, slip=name), message)
-        for name, message in {
-            "fresh": "You start afresh at each k. Each stretch should begin where the one before it ended.",
-            "stuck": "Your run carries on, but k never moves from its first value.",
-            "prey": "Those are the peaks of x1. We want the predator, x3.",
-            "highest": "You keep the highest peak of each stretch. The last one has had longer to settle.",
-        }.items()
+        Mistake(
+            "fresh",
+            edited(_stepped_map, {"_run(k, state,": "_run(k, FOUNDERS,"}),
+            "You start afresh at each k. Each stretch should begin where the one before it ended.",
+        ),
+        Mistake(
+            "stuck",
+            lambda ks, dwell: _stepped_map([ks[0]] * len(ks), dwell),
+            "Your run carries on, but k never moves from its first value.",
+        ),
+        Mistake("prey", edited(_stepped_map, PREDATOR=PREY), "Those are the peaks of x1. We want the predator, x3."),
+        Mistake(
+            "highest",
+            edited(_stepped_map, {"peaks[-1]": "peaks.max()"}),
+            "You keep the highest peak of each stretch. The last one has had longer to settle.",
+        ),
+    ],
+    facts=[
+        Fact("The result should hold populations, which are positive.", lambda heights, at: heights() > 0),
+        Fact(
+            "A later k cannot change an earlier peak, so the height at index 0 should be the one for ks[:1] alone.",
+            lambda heights, at: (heights()[0], heights(ks=at.ks[:1])),
+        ),
     ],
     hints=[
         "Set the state once, before the loop over ks, and replace it at the end of each stretch.",
@@ -299,6 +434,12 @@ exponent_sum = Exercise(
             "You gave the predator a diagonal entry. Does x3 appear in its own bracket?",
         ),
     ],
+    facts=[
+        Fact(
+            "Density dependence shrinks volumes, so the average trace should come out negative.",
+            lambda trace, at: trace() < 0,
+        ),
+    ],
     hints=[
         "You need only the diagonal: the derivative of each rate dy_i/dt with respect to its own y_i.",
         "The derivative of exp(y_i) is x_i. Add the three entries, and replace each population by its average.",
@@ -308,15 +449,33 @@ exponent_sum = Exercise(
 
 observed_order = Exercise(
     "observed_order",
-    Function(lambda a, b, c: math.log2((a - b) / (b - c)), _order_cases),
+    Function(_observed_order, _order_cases),
     mistakes=[
         Mistake("ratio", lambda a, b, c: (a - b) / (b - c), "That is the factor by which the error falls, 2**p."),
-        Mistake("natural-log", lambda a, b, c: math.log((a - b) / (b - c)), "The step is halved: which base is that?"),
-        Mistake("upside-down", lambda a, b, c: math.log2((b - c) / (a - b)), "Your ratio is upside down."),
+        Mistake(
+            "natural-log",
+            lambda a, b, c: math.log((a - b) / (b - c)),
+            "Your order is too small by the factor ln 2. The step is halved: which base of logarithms is that?",
+        ),
+        Mistake(
+            "upside-down",
+            lambda a, b, c: math.log2((b - c) / (a - b)),
+            "Your order has the wrong sign. Is your ratio upside down?",
+        ),
         Mistake(
             "fine-as-truth",
             lambda a, b, c: math.log2((a - c) / (b - c)),
             "You treat the finest result as exact, but it has an error too. Subtract neighbouring results.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "The results 16, 4 and 1 approach 0 with an error that falls fourfold, so their order should be 2.",
+            lambda order, at: (order(coarse=16.0, medium=4.0, fine=1.0), 2),
+        ),
+        Fact(
+            "Adding 100 to all three results changes only the true value, so it should leave the order as it was.",
+            lambda order, at: (order(coarse=at.coarse + 100, medium=at.medium + 100, fine=at.fine + 100), order()),
         ),
     ],
     hints=[

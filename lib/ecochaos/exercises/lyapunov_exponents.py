@@ -12,6 +12,7 @@ import sympy as sp
 import ecochaos as ec
 from ecochaos.checking import (
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -22,6 +23,7 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     read_numbers,
 )
 from ecochaos.checking.compiled import NOT_COMPILED, PLAIN_HELPER, RECOMPILED, Compiled
@@ -29,19 +31,17 @@ from ecochaos.models import cannibal
 
 d0, D, lam, Fx, Fy, Gx, Gy, Y = sp.symbols("d0 D lam Fx Fy Gx Gy Y")
 
+START = (0.1, 0.0)
 TANGENT = dict.fromkeys(["Fx", "Fy", "Gx", "Gy", "Y"], (-2.0, 2.0))
 LIVELY = {"r": (3.0, 3.3), "c": (0.1, 0.18), "p": (0.05, 0.1)}  # no orbit that we start here meets the floor
 STRANGE = ({"r": 3.3, "c": 0.2, "p": 0.1}, {"r": 3.12, "c": 0.6, "p": 0.001}, {"r": 3.28, "c": 0.2, "p": 0.1})
 
 
-def _states(x: float, y: float, r: float, c: float, p: float, steps: int, slip: str = "") -> np.ndarray:
+def _states(x: float, y: float, r: float, c: float, p: float, steps: int) -> np.ndarray:
     rows = [(x, y)]
     for _ in range(steps):
         births = r * x * (1 - x - y)
-        new_x = (1 - p) * births - c * y
-        if slip == "new-x":
-            x, births = new_x, r * new_x * (1 - new_x - y)
-        x, y = new_x, p * births + r * x * y
+        x, y = (1 - p) * births - c * y, p * births + r * x * y
         rows.append((x, y))
     return np.array(rows)
 
@@ -55,11 +55,9 @@ def _jacobians(states: np.ndarray, r: float, c: float, p: float) -> np.ndarray:
     return np.moveaxis(np.array(rows), -1, 0)
 
 
-def _separation(r: float, c: float, p: float, gap: float, steps: int, slip: str = "") -> np.ndarray:
+def _separation(r: float, c: float, p: float, gap: float, steps: int) -> np.ndarray:
     dx, dy = (_states(0.1 + gap, 0, r, c, p, steps) - _states(0.1, 0, r, c, p, steps)).T
-    distances = np.hypot(dx, dy)
-    slips = {"x-only": abs(dx), "squared": distances**2, "added": abs(dx) + abs(dy), "no-start": distances[1:]}
-    return np.abs([dx, dy]).T if slip == "two-columns" else slips.get(slip, distances)
+    return np.hypot(dx, dy)
 
 
 separation = Exercise(
@@ -74,24 +72,31 @@ separation = Exercise(
     mistakes=[
         Mistake(
             "x-only",
-            partial(_separation, slip="x-only"),
+            edited(_separation, {"np.hypot(dx, dy)": "abs(dx)"}),
             "You compare only the ordinary animals. The two orbits soon differ in their cannibals as well.",
         ),
-        Mistake("squared", partial(_separation, slip="squared"), "Those are the squares of the distances."),
+        Mistake("squared", lambda *at: _separation(*at) ** 2, "Those are the squares of the distances."),
         Mistake(
             "added",
-            partial(_separation, slip="added"),
+            edited(_separation, {"np.hypot(dx, dy)": "abs(dx) + abs(dy)"}),
             "You add the gap in x to the gap in y. We want the straight line between the two points.",
         ),
         Mistake(
             "no-start",
-            partial(_separation, slip="no-start"),
+            lambda *at: _separation(*at)[1:],
             "Your distances begin at generation 1. The first should be the one between the two starts.",
         ),
         Mistake(
             "two-columns",
-            partial(_separation, slip="two-columns"),
+            edited(_separation, {"np.hypot(dx, dy)": "np.abs([dx, dy]).T"}),
             "Each of your rows holds the gap in x and the gap in y. Combine them into one distance, by Pythagoras.",
+        ),
+    ],
+    facts=[
+        Fact("The distance at index 0 should be the gap between the starts.", lambda d, at: (d()[0], at.gap)),
+        Fact("A distance cannot be negative.", lambda d, at: d() >= 0),
+        Fact(
+            "With a gap of 0 the two orbits are the same, so every distance should be 0.", lambda d, at: (d(gap=0.0), 0)
         ),
     ],
     hints=[
@@ -102,36 +107,32 @@ separation = Exercise(
 )
 
 
-def _differences(r: float, gap: float = 1e-6) -> np.ndarray:
-    return _states(0.1 + gap, 0, r, 0.2, 0.1, 100) - _states(0.1, 0, r, 0.2, 0.1, 100)
-
-
-def _separations(distance: Callable[..., np.ndarray] = np.hypot, gap: float = 1e-6) -> list[Points]:
+def _separations(separation: Callable[..., np.ndarray]) -> list[Points]:
     """Return the three lines of the figure. In 100 generations rounding cannot grow enough to move them."""
     return [
-        Points(f"the separation at r = {r}", list(enumerate(distance(*_differences(r, gap).T))), tolerance=0.008)
+        Points(f"the separation at r = {r}", list(enumerate(separation(r, 0.2, 0.1, 1e-6, 100))), tolerance=0.008)
         for r in (3.05, 3.1, 3.3)
     ]
 
 
 separation_plot = Exercise(
     "separation_plot",
-    Plot(_separations(), log="y"),
+    Plot(_separations(_separation), log="y"),
     mistakes=[
         Mistake(
             "x-only",
-            _separations(lambda dx, dy: abs(dx)),
+            _separations(edited(_separation, {"np.hypot(dx, dy)": "abs(dx)"})),
             "You plot the difference in x alone. The two orbits differ in y as well, so use Pythagoras on both.",
         ),
         Mistake(
             "squared",
-            _separations(lambda dx, dy: dx**2 + dy**2),
+            _separations(lambda *at: _separation(*at) ** 2),
             "Those are the squares of the distances. Take the square root.",
         ),
         Mistake(
             "ten-millionths",
-            _separations(gap=1e-5),
-            "Your orbits start ten times too far apart. A millionth is typed 1e-6, not 10e-6.",
+            _separations(lambda r, c, p, gap, steps: _separation(r, c, p, 10 * gap, steps)),
+            "Your separations are ten times too large. Did you type 10e-6 for the gap? A millionth is 1e-6.",
         ),
     ],
     hints=[
@@ -167,6 +168,12 @@ forecast_horizon = Exercise(
             "lost-bracket",
             sp.log(D / d0 / lam),
             "You divide by lam inside the logarithm. Close its bracket first.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "After that many generations, the separation d0*exp(lam*i) should equal D.",
+            lambda horizon, at: (at.d0 * np.exp(at.lam * horizon()), at.D),
         ),
     ],
     hints=[
@@ -206,6 +213,20 @@ next_slope = Exercise(
             "Python divides before it adds. Put brackets round the whole top, and round the whole bottom.",
         ),
     ],
+    facts=[
+        Fact(
+            "When J is the identity matrix, the slope should stay Y.",
+            lambda slope, at: (slope(Fx=1, Fy=0, Gx=0, Gy=1), at.Y),
+        ),
+        Fact(
+            "When J doubles the x component and leaves the y component alone, the slope should halve.",
+            lambda slope, at: (slope(Fx=2, Fy=0, Gx=0, Gy=1), at.Y / 2),
+        ),
+        Fact(
+            "When J turns every vector through a right angle, the new slope should be -1/Y.",
+            lambda slope, at: (slope(Fx=0, Fy=-1, Gx=1, Gy=0), -1 / at.Y),
+        ),
+    ],
     hints=[
         "Multiply the matrix J by the column (1, Y). The result is the new vector.",
         "The slope of any tangent vector is its second entry divided by its first.",
@@ -222,7 +243,7 @@ local_exponent = Exercise(
         Mistake(
             "squared-lengths",
             sp.log(NEW_SQUARE / (1 + Y**2)),
-            "That is twice too large, because it compares the squares of the lengths.",
+            "That is twice too large. Are you comparing the lengths, or their squares?",
         ),
         Mistake(
             "unit-arrow",
@@ -250,6 +271,20 @@ local_exponent = Exercise(
             "You take the logarithm before you divide. Both lengths belong inside its brackets.",
         ),
     ],
+    facts=[
+        Fact(
+            "When J is the identity matrix no length changes, so the local exponent should be 0.",
+            lambda exponent, at: (exponent(Fx=1, Fy=0, Gx=0, Gy=1), 0),
+        ),
+        Fact(
+            "When J doubles every vector, the local exponent should be ln 2.",
+            lambda exponent, at: (exponent(Fx=2, Fy=0, Gx=0, Gy=2), math.log(2)),
+        ),
+        Fact(
+            "When J only turns every vector, as with Fx = Gy = 0.6 and Gx = -Fy = 0.8, the local exponent should be 0.",
+            lambda exponent, at: (exponent(Fx=0.6, Fy=-0.8, Gx=0.8, Gy=0.6), 0),
+        ),
+    ],
     hints=[
         "The old vector is (1, Y), and the new one is J times that. Find the length of each by Pythagoras.",
         "Divide the new length by the old, and take sp.log. Check that the identity matrix gives 0 for every Y.",
@@ -258,21 +293,43 @@ local_exponent = Exercise(
 )
 
 
-def _largest_exponent(
-    x: float, y: float, r: float, c: float, p: float, transient: int, steps: int, slip: str = ""
-) -> float:
-    jacobians = _jacobians(_states(x, y, r, c, p, transient + steps, slip), r, c, p)
-    u, v, logs = 1.0, 0.0, []
-    for i, ((fx, fy), (gx, gy)) in enumerate((jacobians[1:] if slip == "late-jacobian" else jacobians[:-1]).tolist()):
-        if slip == "never-turned" or (slip == "fresh-arrow" and i == transient):
-            u, v = 1.0, 0.0
-        u, v = fx * u + fy * v, gx * u + gy * v
-        length = math.hypot(u, v)
-        u, v = u / length, v / length
-        logs.append(math.log(length))
-    first = {"transient-counted": 0, "one-step-late": transient + 1}.get(slip, transient)
-    divisor = {"doubled": steps / 2, "wrong-divisor": transient + steps}.get(slip, steps)
-    return sum(logs[first:]) / divisor
+def _largest_exponent(x0: float, y0: float, r: float, c: float, p: float, transient: int, steps: int) -> float:
+    states = _states(x0, y0, r, c, p, transient + steps)
+    vx, vy, total = 1.0, 0.0, 0.0
+    for i, ((fx, fy), (gx, gy)) in enumerate(_jacobians(states[:-1], r, c, p).tolist()):
+        vx, vy = fx * vx + fy * vy, gx * vx + gy * vy
+        length = math.hypot(vx, vy)
+        if i >= transient:
+            total += math.log(length)
+        vx, vy = vx / length, vy / length
+    return total / steps
+
+
+# Both exercises on the exponent meet these mistakes.
+_doubled = edited(_largest_exponent, {"math.log(length)": "math.log(length**2)"})
+_late_jacobian = edited(_largest_exponent, {"states[:-1]": "states[1:]"})
+_transient_counted = edited(_largest_exponent, {"i >= transient": "True"})
+_wrong_divisor = edited(_largest_exponent, {"total / steps": "total / (transient + steps)"})
+_one_step_late = edited(_largest_exponent, {"i >= transient": "i > transient"})
+_new_x = edited(
+    _largest_exponent,
+    _states=edited(_states, {"x, y = ": "x = ", ", p * births": "\ny = p * r * x * (1 - x - y)"}),
+)
+
+
+def _averages_its_halves(exponent: Callable[..., float], at: Any) -> tuple[float, float]:
+    return exponent(transient=0, steps=10), (exponent(transient=0, steps=5) + exponent(transient=5, steps=5)) / 2
+
+
+def _first_local_exponent(x0: float, y0: float, at: Any) -> float:
+    return _largest_exponent(x0, y0, at.r, at.c, at.p, 0, 1)
+
+
+FIRST_STEP = "With no transient and one step, the result should be the local exponent of (1, 0) at the start."
+TWO_HALVES = Fact(
+    "The result for 10 steps with no transient should be the mean of those for 5 steps, after transients of 0 and 5.",
+    _averages_its_halves,
+)
 
 
 def _exponent_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -291,46 +348,55 @@ largest_exponent = Exercise(
     mistakes=[
         Mistake(
             "doubled",
-            partial(_largest_exponent, slip="doubled"),
+            _doubled,
             "Your exponent is exactly twice too large. Are you comparing lengths, or their squares?",
         ),
         Mistake(
             "never-turned",
-            partial(_largest_exponent, slip="never-turned"),
+            edited(_largest_exponent, {"vx / length, vy / length": "1.0, 0.0"}),
             "Your tangent vector is horizontal at every step. Each step must pass its new direction to the next.",
         ),
         Mistake(
             "late-jacobian",
-            partial(_largest_exponent, slip="late-jacobian"),
+            _late_jacobian,
             "You move the orbit first, and so use the Jacobian of the point where the step ends. "
             "A long run would hide that, but a step's stretching belongs to the point that it leaves.",
         ),
         Mistake(
             "fresh-arrow",
-            partial(_largest_exponent, slip="fresh-arrow"),
+            edited(
+                _largest_exponent,
+                {"vx / length, vy / length": "(vx / length, vy / length) if i >= transient else (1, 0)"},
+            ),
             "Your tangent vector is still horizontal when counting begins. Carry it through the transient too, so "
             "that it has time to line up.",
         ),
         Mistake(
             "transient-counted",
-            partial(_largest_exponent, slip="transient-counted"),
+            _transient_counted,
             "Your total includes the stretching during the transient. Those steps turn the vector, but do not count.",
         ),
         Mistake(
             "wrong-divisor",
-            partial(_largest_exponent, slip="wrong-divisor"),
+            _wrong_divisor,
             "You leave the transient out of the total, but still count it when you divide.",
         ),
         Mistake(
             "one-step-late",
-            partial(_largest_exponent, slip="one-step-late"),
+            _one_step_late,
             "You begin counting one step late. If the steps are numbered from 0, step number `transient` counts.",
         ),
         Mistake(
             "new-x",
-            partial(_largest_exponent, slip="new-x"),
-            "Your tangent vector is right, but your new y comes from the new x. Move both populations at once.",
+            _new_x,
+            "Your result is that of an orbit whose new y comes from the new x. Move both populations at once.",
         ),
+    ],
+    facts=[
+        Fact(
+            FIRST_STEP, lambda exponent, at: (exponent(transient=0, steps=1), _first_local_exponent(at.x0, at.y0, at))
+        ),
+        TWO_HALVES,
     ],
     hints=[
         "Write one loop of transient + steps turns. It carries the point, the slope (or the vector), and a total.",
@@ -343,42 +409,8 @@ largest_exponent = Exercise(
 )
 
 
-def _stretches(r: float, c: float, p: float, steps: int) -> np.ndarray:
-    """Return the factor by which each step from (0.1, 0) stretches a tangent vector that starts as (1, 0)."""
-    return _carry(_jacobians(_states(0.1, 0, r, c, p, steps)[:-1], r, c, p))
-
-
-def _carry(jacobians: np.ndarray) -> np.ndarray:
-    vx, vy, stretches = 1.0, 0.0, []
-    for (fx, fy), (gx, gy) in jacobians.tolist():
-        vx, vy = fx * vx + fy * vy, gx * vx + gy * vy
-        stretches.append(math.hypot(vx, vy))
-        vx, vy = vx / stretches[-1], vy / stretches[-1]
-    return np.array(stretches)
-
-
 def _exponent(r: float, c: float, p: float, transient: int, steps: int) -> float:
-    return float(np.log(_stretches(r, c, p, transient + steps)[transient:]).mean())
-
-
-def _with_late_jacobian(r: float, c: float, p: float, transient: int, steps: int) -> float:
-    jacobians = _jacobians(_states(0.1, 0, r, c, p, transient + steps)[1:], r, c, p)
-    return float(np.log(_carry(jacobians)[transient:]).mean())
-
-
-def _with_overwritten_vector(r: float, c: float, p: float, transient: int, steps: int) -> float:
-    jacobians = _jacobians(_states(0.1, 0, r, c, p, transient + steps)[:-1], r, c, p)
-    jacobians[:, 1] = jacobians[:, 1, :1] * jacobians[:, 0] + jacobians[:, 1] * (0, 1)
-    return float(np.log(_carry(jacobians)[transient:]).mean())
-
-
-def _with_overwritten_x(r: float, c: float, p: float, transient: int, steps: int) -> float:
-    jacobians = _jacobians(_states(0.1, 0, r, c, p, transient + steps, "new-x")[:-1], r, c, p)
-    return float(np.log(_carry(jacobians)[transient:]).mean())
-
-
-def _never_rescaled(r: float, c: float, p: float, transient: int, steps: int) -> float:
-    return float(np.log(_stretches(r, c, p, transient + steps).cumprod()[transient:]).mean())
+    return _largest_exponent(*START, r, c, p, transient, steps)
 
 
 def _compiled_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -402,48 +434,52 @@ compiled_exponent = Exercise(
         RECOMPILED,
         Mistake(
             "late-jacobian",
-            _with_late_jacobian,
+            partial(_late_jacobian, *START),
             "You move the point before you find the Jacobian. Each step uses the Jacobian at the point that it leaves.",
         ),
         Mistake(
             "overwritten-vector",
-            _with_overwritten_vector,
+            partial(
+                edited(_largest_exponent, {"vx, vy = fx * vx + fy * vy, ": "vx = fx * vx + fy * vy\nvy = "}), *START
+            ),
             "You work out the second component of the tangent vector from the new first component. Find both new "
             "components before you overwrite either.",
         ),
         Mistake(
             "new-x",
-            _with_overwritten_x,
+            partial(_new_x, *START),
             "You work out the new y from the new x. Find both new values before you overwrite either.",
         ),
         Mistake(
             "never-rescaled",
-            _never_rescaled,
+            partial(edited(_largest_exponent, {"vx, vy = vx / length, vy / length": ""}), *START),
             "Your tangent vector is never rescaled, so its length holds the stretching of all the earlier steps too. "
             "Divide both components by the length in every step.",
         ),
         Mistake(
             "transient-counted",
-            lambda r, c, p, transient, steps: np.log(_stretches(r, c, p, transient + steps)).sum() / steps,
+            partial(_transient_counted, *START),
             "Your total includes the steps of the transient. Add a local exponent only once the transient is over.",
         ),
         Mistake(
             "wrong-divisor",
-            lambda r, c, p, transient, steps: _exponent(r, c, p, transient, steps) * steps / (transient + steps),
+            partial(_wrong_divisor, *START),
             "You leave the transient out of the total, but still count it when you divide.",
         ),
         Mistake(
             "one-step-late",
-            lambda r, c, p, transient, steps: (
-                np.log(_stretches(r, c, p, transient + steps)[transient + 1 :]).sum() / steps
-            ),
+            partial(_one_step_late, *START),
             "You begin counting one step late. If the steps are numbered from 0, step number `transient` counts.",
         ),
         Mistake(
             "doubled",
-            lambda *at: 2 * _exponent(*at),
-            "Your exponent is exactly twice too large. Take the logarithm of the length, not of its square.",
+            partial(_doubled, *START),
+            "Your exponent is twice too large. Do you take the logarithm of the length, or of its square?",
         ),
+    ],
+    facts=[
+        Fact(FIRST_STEP, lambda exponent, at: (exponent(transient=0, steps=1), _first_local_exponent(*START, at))),
+        TWO_HALVES,
     ],
     hints=[
         "Write one loop of transient + steps turns. It carries five numbers: x, y, vx, vy and a total.",
@@ -502,7 +538,8 @@ second_exponent = Exercise(
         Mistake(
             "signed-area",
             lambda jacobians, largest: math.nan,
-            "Your result is NaN. Some determinants are negative, where the map turns a patch over; its area is not.",
+            "Your result is NaN. Do you take the logarithm of a negative number? A determinant is negative where the "
+            "map turns a patch over, but an area never is.",
         ),
         Mistake(
             "not-averaged",
@@ -520,6 +557,22 @@ second_exponent = Exercise(
             lambda jacobians, largest: _determinants(jacobians).mean() / largest,
             "A determinant is a factor, but an exponent is the logarithm of one. Take logarithms, so that dividing "
             "by the length becomes a subtraction.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If every Jacobian is [[2, 0], [0, 0.25]] and the largest exponent is ln 2, the second should be ln 0.25.",
+            lambda second, at: (
+                second(jacobians=np.array([np.diag([2, 0.25])] * 10), largest=math.log(2)),
+                math.log(0.25),
+            ),
+        ),
+        Fact(
+            "With -0.25 in place of 0.25 in [[2, 0], [0, 0.25]], no area changes, so the result should be ln 0.25.",
+            lambda second, at: (
+                second(jacobians=np.array([np.diag([2, -0.25])] * 10), largest=math.log(2)),
+                math.log(0.25),
+            ),
         ),
     ],
     hints=[
@@ -565,8 +618,15 @@ estimate_scatter = Exercise(
         Mistake(
             "one-start",
             lambda *at: 0,
-            "Your scatter is 0, so you have only one run, or copies of it. Does each have its own `start=`, "
-            "and does `return` come after the loop?",
+            "Your scatter is 0, as it would be for one run, or for copies of it. Does each run have its own "
+            "`start=`, and does `return` come after the loop?",
+        ),
+    ],
+    facts=[
+        Fact("A standard deviation cannot be negative.", lambda scatter, at: scatter() >= 0),
+        Fact(
+            "If all the starts are the same, the scatter should be 0.",
+            lambda scatter, at: (scatter(x0s=np.full(3, 0.1)), 0),
         ),
     ],
     hints=[
@@ -578,15 +638,16 @@ estimate_scatter = Exercise(
 )
 
 
-def _flat_stretches(rs: np.ndarray, exponents: np.ndarray, bound: float, shortest: int, slip: str = "") -> np.ndarray:
-    flat = exponents < bound if slip == "signed" else np.abs(exponents) < bound
-    if slip == "extinct-is-flat":
-        flat |= np.isnan(exponents)
-    shortest = {"touches-kept": 1, "one-too-long": shortest + 1}.get(slip, shortest)
-    runs = [list(run) for is_flat, run in itertools.groupby(range(len(rs)), flat.__getitem__) if is_flat]
-    runs = [run for run in runs if len(run) >= shortest and not (slip == "last-lost" and run[-1] == len(rs) - 1)]
-    beyond = slip == "one-beyond"
-    return np.array([(rs[run[0]], rs[min(run[-1] + beyond, len(rs) - 1)]) for run in runs])
+def _flat_stretches(rs: np.ndarray, exponents: np.ndarray, bound: float, shortest: int) -> np.ndarray:
+    flat = np.abs(exponents) < bound
+    runs = [list(run) for is_flat, run in itertools.groupby(range(len(rs)), lambda k: flat[k]) if is_flat]
+    return np.array([(rs[run[0]], rs[run[-1]]) for run in runs if len(run) >= shortest])
+
+
+def _rates_within(stretches: np.ndarray, rs: np.ndarray) -> np.ndarray:
+    """Return a row for each stretch, which is true at the birth rates that it covers."""
+    first, last = stretches.reshape(-1, 2).T
+    return (first[:, None] - 1e-9 <= rs) & (rs <= last[:, None] + 1e-9)
 
 
 def _line_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -613,39 +674,53 @@ flat_stretches = Exercise(
     mistakes=[
         Mistake(
             "signed",
-            partial(_flat_stretches, slip="signed"),
+            edited(_flat_stretches, {"np.abs(exponents)": "exponents"}),
             "You count stable cycles as flat. An exponent far below zero is no nearer to it than one far above.",
         ),
         Mistake(
             "touches-kept",
-            partial(_flat_stretches, slip="touches-kept"),
+            edited(_flat_stretches, {" if len(run) >= shortest": ""}),
             "You report every visit to zero, even a single touch. Use `shortest` to leave out the brief ones.",
         ),
         Mistake(
             "one-too-long",
-            partial(_flat_stretches, slip="one-too-long"),
+            edited(_flat_stretches, {">= shortest": "> shortest"}),
             "You drop a stretch of exactly `shortest` values. Both of its ends count towards its length.",
         ),
         Mistake(
             "last-lost",
-            partial(_flat_stretches, slip="last-lost"),
+            edited(_flat_stretches, {">= shortest": ">= shortest and run[-1] < len(rs) - 1"}),
             "You miss a stretch that runs to the end of the array, where no later value comes to close it.",
         ),
         Mistake(
             "extinct-is-flat",
-            partial(_flat_stretches, slip="extinct-is-flat"),
+            edited(_flat_stretches, {"np.abs(exponents) < bound": "~(np.abs(exponents) >= bound)"}),
             "You count extinct populations as flat. Every <, > or == with NaN is False, so ask whether a value is "
             "inside the bound, and not whether it is outside.",
         ),
         Mistake(
             "one-beyond",
-            partial(_flat_stretches, slip="one-beyond"),
+            edited(_flat_stretches, {"rs[run[-1]]": "rs[min(run[-1] + 1, len(rs) - 1)]"}),
             "Your stretches end at the value that breaks them. Give the last r that is still flat.",
         ),
         Mistake(
             "positions",
             lambda rs, *at: _flat_stretches(np.arange(len(rs)), *at),
             "Those are the right positions in the array. Return the birth rates that `rs` holds there.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "Both ends of each stretch should be birth rates from `rs`.",
+            lambda stretches, at: np.isclose(stretches().reshape(-1, 1), at.rs).any(axis=1),
+        ),
+        Fact(
+            "Every exponent within a stretch should be flat.",
+            lambda stretches, at: abs(at.exponents[_rates_within(stretches(), at.rs).any(axis=0)]) < at.bound,
+        ),
+        Fact(
+            "Each stretch should hold at least `shortest` values.",
+            lambda stretches, at: _rates_within(stretches(), at.rs).sum(axis=1) >= at.shortest,
         ),
     ],
     hints=[
@@ -690,11 +765,16 @@ def _is_new_chaos(answer: Any) -> None:
         case "":
             return
         case "out-of-range":
-            raise Wrong("Give (r, c, p) in that order, with r up to 5, c from 0.05 to 5, and p from 0.001 to below 1.")
+            r, c, p = _point(answer)
+            raise Wrong(
+                f"Your point reads as r={r:g}, c={c:g}, p={p:g}. Give (r, c, p) in that order, with r above 0 and up "
+                "to 5, c from 0.05 to 5, and p from 0.001 to below 1.",
+                "out-of-range",
+            )
         case "weak":
             exponent = _long_run(*_point(answer)).exponents[0]
-            raise Wrong(f"That is chaos, but its exponent is only {exponent:.4f}. Look for more than 0.02.")
-        case _:
+            raise Wrong(f"That is chaos, but its exponent is only {exponent:.4f}. Look for more than 0.02.", "weak")
+        case _:  # each of the other objections is a known mistake, with its own message
             raise Wrong("That is not a new chaotic point.")
 
 

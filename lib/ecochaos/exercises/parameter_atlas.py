@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
@@ -15,6 +16,7 @@ import ecochaos as ec
 from ecochaos.checking import (
     Curve,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -24,6 +26,7 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     read_numbers,
 )
 from ecochaos.checking.compiled import (
@@ -35,6 +38,7 @@ from ecochaos.checking.compiled import (
     Interpreter,
     verdict,
 )
+from ecochaos.checking.drawings import read_axes, strokes
 from ecochaos.models import cannibal
 
 r, c, n, s, tau, M, T = sp.symbols("r c n s tau M T")
@@ -42,18 +46,15 @@ r, c, n, s, tau, M, T = sp.symbols("r c n s tau M T")
 SWEEPS: list[Callable[..., Any]] = [ec.sweep, ec.bifurcation]
 
 
-def _classify(exponent: float, spread: float, steps: int, slip: str = "") -> str:
-    margin = {"no-margin": 0, "fixed-margin": 1e-3, "no-root": 1 / steps}.get(slip, steps**-0.5)
-    still = {"never-fixed": 0, "ten-millionths": 1e-5}.get(slip, 1e-6)
+def _classify(exponent: float, spread: float, steps: int) -> str:
+    margin = steps**-0.5
     if math.isnan(exponent):
-        return {"missed-nan": "marginal", "nan-falls-through": "periodic"}.get(slip, "extinct")
-    if slip == "any-positive" and exponent > 0:
+        return "extinct"
+    if exponent > margin:
         return "chaotic"
-    if slip == "spread-first" and spread < 1e-6:
-        return "fixed"
-    if (exponent if slip == "signed" else abs(exponent)) <= margin:
+    if abs(exponent) <= margin:
         return "marginal"
-    return "chaotic" if exponent > 0 else "fixed" if spread < still else "periodic"
+    return "fixed" if spread < 1e-6 else "periodic"
 
 
 def _classify_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -87,16 +88,8 @@ def _measure(c: float, r: float, p: float, transient: int, steps: int) -> tuple[
     return total / steps, high - low
 
 
-def _table(c_values: Any, r_values: Any, p: float, transient: int, steps: int, slip: str = "") -> np.ndarray:
-    counts = (steps, transient) if slip == "swapped-counts" else (transient, steps)
-    order = -1 if slip == "swapped-parameters" else 1
-    table = np.zeros((len(c_values), len(r_values)))
-    for j, k in np.ndindex(table.shape):
-        first, second = (float(c_values[j]), float(r_values[k]))[::order]
-        table[j, k] = _measure(first, second, p, *counts)[0]
-    if slip == "shared-row":
-        table[:] = table[-1]
-    return table.T if slip == "transposed" else table
+def _table(c_values: Any, r_values: Any, p: float, transient: int, steps: int) -> np.ndarray:
+    return np.array([[_measure(c, r, p, transient, steps)[0] for r in r_values.tolist()] for c in c_values.tolist()])
 
 
 def _axis(rng: np.random.Generator, low: float, high: float, count: int) -> np.ndarray:
@@ -116,15 +109,52 @@ def _table_cases(rng: np.random.Generator) -> list[Inputs]:
     ]
 
 
-TABLE = Function(_table, _table_cases, tolerance=1e-6, forbidden=[*SWEEPS, ec.lyapunov])
+WHOLE_PAIR = Mistake(
+    "whole-pair",
+    edited(_table, {"steps)[0]": "steps)"}),
+    "You put more than one number into a cell of the table. Are you storing the whole pair that `measure` returns? "
+    "Keep only the exponent, its entry [0].",
+)
+
+
+class _Table(Function):
+    """A table of exponents. A preallocated one has no room for a pair, so that mistake shows as an error."""
+
+    def observe_learner(self, answer: Any, inputs: Sequence[Inputs]) -> Sequence[np.ndarray]:
+        try:
+            return super().observe_learner(answer, inputs)
+        except Wrong as fault:
+            from_numpy, from_numba = "setting an array element with a sequence", r"setitem\(.*\(float64 x 2\)\)"
+            if fault.diagnosis == "crash" and re.search(f"{from_numpy}|{from_numba}", str(fault.__context__)):
+                raise verdict(WHOLE_PAIR) from None
+            raise
+
+
+TABLE = _Table(_table, _table_cases, tolerance=1e-6, forbidden=[*SWEEPS, ec.lyapunov])
+DEAD_AND_STEADY = {"c_values": np.array([0.2]), "r_values": np.array([0.5, 1.8]), "transient": 300}
+TABLE_FACTS = [
+    Fact(
+        "With c = 0.2 and a transient of 300, r = 0.5 should give NaN, and r = 1.8 a fixed point's negative exponent.",
+        lambda table, at: np.isnan((row := table(**DEAD_AND_STEADY))[0]) and row[1] < 0,
+    ),
+    Fact(
+        "The entry [1, 0] should be the exponent that `measure` gives for c_values[1] and r_values[0].",
+        lambda table, at: np.isclose(
+            table()[1, 0],
+            _measure(at.c_values[1], at.r_values[0], at.p, at.transient, at.steps)[0],
+            atol=1e-5,
+            equal_nan=True,
+        ),
+    ),
+]
 TRANSPOSED = Mistake(
     "transposed",
-    partial(_table, slip="transposed"),
+    lambda *at: _table(*at).T,
     "Your table has a row for each r. It should have a row for each c, and a column for each r.",
 )
 SWAPPED_PARAMETERS = Mistake(
     "swapped-parameters",
-    partial(_table, slip="swapped-parameters"),
+    edited(_table, {"_measure(c, r,": "_measure(r, c,"}),
     "Each appetite is being used as a birth rate. Look at the order of the arguments of `measure`.",
 )
 
@@ -237,9 +267,7 @@ def _fractions(c_values: Any, r_values: Any, p: float, transient: int, steps: in
     return np.array(rows)[:, :, transient:].mean(axis=2)
 
 
-def _mean_odds(c_values: Any, r_values: Any, p: float, transient: int, steps: int) -> np.ndarray:
-    shares = np.array([[_shares(c, r, p, transient + steps) for r in r_values.tolist()] for c in c_values.tolist()])
-    return (shares / (1 - shares))[:, :, transient:].mean(axis=2)
+_mean_odds = edited(_fractions, _shares=edited(_shares, {"y / (x + y)": "y / x"}))
 
 
 def _fractions_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -260,31 +288,29 @@ def _fractions_cases(rng: np.random.Generator) -> list[Inputs]:
     ]
 
 
-def _slices(ordinate: Callable[[np.ndarray], np.ndarray] = np.positive, p: float = 0.001) -> list[Curve]:
+def _slices(fractions: Callable[..., np.ndarray]) -> list[Curve]:
     def curve(r: float) -> np.ndarray:
         appetites = np.linspace(0, 2, 41)
-        return np.column_stack([appetites, ordinate(_fractions(appetites, np.array([r]), p, 300, 300)[:, 0])])
+        return np.column_stack([appetites, fractions(appetites, np.array([r]), 0.001, 300, 300)[:, 0]])
 
     return [Curve(f"the cannibal fraction at r = {r}", partial(curve, r), tolerance=0.015) for r in (2.1, 2.3)]
 
 
-def _habitat_shares() -> list[Curve]:
-    def curve(r: float) -> np.ndarray:
-        c, x, y = np.linspace(0, 2, 41), np.full(41, 0.1), np.zeros(41)
-        for _ in range(600):
-            births = r * x * (1 - x - y)
-            x, y = 0.999 * births - c * y, 0.001 * births + r * x * y
-        return np.column_stack([c, y])
+class _FractionPlot(Plot):
+    """A plot that also has the 30 appetites for which the task asks."""
 
-    return [Curve(f"y at r = {r}", partial(curve, r), tolerance=0.015) for r in (2.1, 2.3)]
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        super().mark(answer, mistakes, rng)
+        drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
+        appetites = np.unique(np.concatenate([stroke.points[:, 0] for stroke in drawn]))
+        if (count := np.isfinite(appetites).sum()) < 30:
+            raise Wrong(f"Your plot has only {count} appetites, and the task asks for at least 30.", "too-coarse")
 
 
-def _chaotic_share(c_values: Any, r_values: Any, p: float, transient: int, steps: int, slip: str = "") -> float:
-    counts: dict[str, Any] = {} if slip == "default-counts" else {"transient": transient, "steps": steps}
-    atlas = ec.sweep(cannibal, c=c_values, r=r_values, p=p, progress=False, **counts)
-    chaotic = atlas.exponent > 0 if slip == "any-positive" else atlas.regime == ec.Regime.CHAOTIC
-    cells = atlas.regime.size if slip == "all-cells" else np.count_nonzero(atlas.regime != ec.Regime.EXTINCT)
-    return float(np.count_nonzero(chaotic) / cells * (100 if slip == "per-cent" else 1))
+def _chaotic_share(c_values: Any, r_values: Any, p: float, transient: int, steps: int) -> float:
+    atlas = ec.sweep(cannibal, c=c_values, r=r_values, p=p, transient=transient, steps=steps, progress=False)
+    chaotic, living = atlas.regime == ec.Regime.CHAOTIC, atlas.regime != ec.Regime.EXTINCT
+    return float(chaotic.sum() / living.sum())
 
 
 def _share_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -299,10 +325,10 @@ def _share_cases(rng: np.random.Generator) -> list[Inputs]:
     return found
 
 
-def _long_run(answer: Any, swapped: bool = False) -> ec.Spectrum:
-    appetite, births = read_numbers(answer, (2,))[:: -1 if swapped else 1]
+def _long_run(answer: Any) -> ec.Spectrum:
+    appetite, births = read_numbers(answer, (2,))
     if not (0 <= appetite <= 5 and 0 <= births <= 5):
-        raise Wrong("That point is off the atlas: c and r should both be between 0 and 5.")
+        raise Wrong("That point is off the atlas: c and r should both be between 0 and 5.", "out-of-range")
     return ec.lyapunov(cannibal, c=appetite, r=births, p=0.001, transient=10**5, steps=10**6, progress=False)
 
 
@@ -311,17 +337,13 @@ def _has_period_eleven(answer: Any) -> None:
     if run.period != 11:
         found = f"has period {run.period}" if run.period else f"is {run.regime.name.lower()}"
         found = "has not closed" if run.regime == ec.Regime.PERIODIC and not run.period else found
-        raise Wrong(f"At that point the orbit {found}. The bands are thin, so keep every decimal place.")
+        raise Wrong(f"At that point the orbit {found}. Did you round c or r? The bands of period 11 are thin.")
 
 
-def _fraction(c: float, r: float, p: float, transient: int, steps: int, slip: str = "") -> float:
-    skipped = 0 if slip == "kept-transient" else transient
-    run = ec.orbit(cannibal, c=c, r=r, p=p, transient=skipped, steps=transient + steps - skipped, progress=False)
+def _fraction(c: float, r: float, p: float, transient: int, steps: int) -> float:
+    run = ec.orbit(cannibal, c=c, r=r, p=p, transient=transient, steps=steps, progress=False)
     x, y = run.states[1:].T
-    if slip == "ratio-of-means":
-        return float(y.sum() / (x + y).sum())
-    ratios = y / (x if slip == "odds" else x + y)
-    return float(ratios.sum() / (transient + steps) if slip == "wrong-divisor" else ratios.mean())
+    return float(np.mean(y / (x + y)))
 
 
 def _fraction_from_new_x(c: float, r: float, p: float, transient: int, steps: int) -> float:
@@ -342,63 +364,70 @@ def _fraction_cases(rng: np.random.Generator) -> list[Inputs]:
     return [*swinging(rng), *slow(rng), *steady(rng)]
 
 
+def _change_in_x(fraction: float, r: float, c: float) -> float:
+    """Step from the state that has this cannibal fraction, and at which the cannibals hold steady."""
+    x = 1 / r
+    y = x * fraction / (1 - fraction)
+    return r * x * (1 - x - y) - c * y - x
+
+
 classify = Exercise(
     "classify",
     Function(_classify, _classify_cases),
     mistakes=[
         Mistake(
             "missed-nan",
-            partial(_classify, slip="missed-nan"),
-            "You call a dead population marginal. NaN is not equal to anything, not even to itself, so `==` cannot "
-            "find it. Use math.isnan.",
+            edited(_classify, {"extinct": "marginal"}),
+            "You call a dead population marginal. Do you test for NaN first, with math.isnan? NaN is not equal to "
+            "anything, not even to itself, so `==` cannot find it.",
         ),
         Mistake(
             "no-margin",
-            partial(_classify, slip="no-margin"),
+            edited(_classify, {"steps**-0.5": "0"}),
             "You go by the sign of the exponent alone. An estimate that is closer to 0 than its error has no sign "
             "that we can trust.",
         ),
         Mistake(
             "fixed-margin",
-            partial(_classify, slip="fixed-margin"),
+            edited(_classify, {"steps**-0.5": "1e-3"}),
             "Your margin is always 0.001. That suits the paper's million steps, but yours should depend on `steps`.",
         ),
         Mistake(
             "no-root",
-            partial(_classify, slip="no-root"),
+            edited(_classify, {"steps**-0.5": "1 / steps"}),
             "Your margin is too narrow: it shrinks in proportion to the steps, and an error shrinks more slowly.",
         ),
         Mistake(
             "spread-first",
-            partial(_classify, slip="spread-first"),
+            lambda exponent, spread, steps: "fixed" if spread < 1e-6 else _classify(exponent, spread, steps),
             "You call every motionless orbit fixed, even one at a bifurcation. Ask the exponent before the spread.",
         ),
         Mistake(
             "nan-falls-through",
-            partial(_classify, slip="nan-falls-through"),
-            "A dead population slips past all your tests. NaN is not equal to anything, not even to itself, so `==` "
-            "cannot find it. Use math.isnan.",
+            edited(_classify, {"math.isnan(exponent)": "exponent == math.nan"}),
+            "You call a dead population periodic. Do you test for NaN, with math.isnan? NaN is not equal to "
+            "anything, not even to itself, so `==` cannot find it.",
         ),
         Mistake(
             "any-positive",
-            partial(_classify, slip="any-positive"),
+            edited(_classify, {"exponent > margin": "exponent > 0"}),
             "You call every positive exponent chaotic. The margin lies on both sides of 0.",
         ),
         Mistake(
             "signed",
-            partial(_classify, slip="signed"),
+            edited(_classify, {"abs(exponent)": "exponent"}),
             "You call every negative exponent marginal, however far below 0 it is. Compare its size with the margin.",
         ),
         Mistake(
             "never-fixed",
-            partial(_classify, slip="never-fixed"),
+            edited(_classify, {"1e-6": "0"}),
             "You call every fixed point periodic. Check your test of the spread: a millionth is typed 1e-6, and ^ is"
             " not a power.",
         ),
         Mistake(
             "ten-millionths",
-            partial(_classify, slip="ten-millionths"),
-            "You call an orbit fixed when its spread is a little too large. A millionth is typed 1e-6, not 10e-6.",
+            edited(_classify, {"1e-6": "10e-6"}),
+            "You call an orbit fixed when its spread is above a millionth. Did you type 10e-6 for 1e-6?",
         ),
     ],
     hints=[
@@ -417,13 +446,14 @@ python_sweep = Exercise(
         SWAPPED_PARAMETERS,
         Mistake(
             "swapped-counts",
-            partial(_table, slip="swapped-counts"),
+            edited(_table, {"transient, steps)[0]": "steps, transient)[0]"}),
             "You throw away `steps` steps and count `transient`. Look at the order of the arguments of `measure`.",
         ),
         Mistake(
             "shared-row",
-            partial(_table, slip="shared-row"),
-            "Every row is a copy of the last. `[row] * n` repeats one list n times: make a new list for each row.",
+            lambda c_values, *rest: [_table(c_values, *rest)[-1]] * len(c_values),
+            "Every row is a copy of the last. Do they all share one list, as `[row] * n` makes them? Or does every "
+            "row use the last c?",
         ),
         Mistake(
             "first-row",
@@ -431,13 +461,9 @@ python_sweep = Exercise(
             "That is only the first row. Is your `return` inside the outer loop? Unindent it, so that it comes after"
             " both.",
         ),
-        Mistake(
-            "whole-pair",
-            lambda cs, rs, *rest: [[_measure(c, r, *rest) for r in rs] for c in cs],
-            "Each of your cells holds two numbers, because `measure` returns a pair. Keep only the exponent, its "
-            "entry [0].",
-        ),
+        WHOLE_PAIR,
     ],
+    facts=TABLE_FACTS,
     hints=[
         "Use one loop inside another: the outer over c_values, the inner over r_values.",
         "Preallocate the table, and loop with `for j in range(len(c_values))`, so that you have an index for it.",
@@ -480,6 +506,20 @@ fraction_sweep = Exercise(
             "Your extinct cells hold 0, which would mean a living species with no cannibals. Give them np.nan.",
         ),
     ],
+    facts=[
+        Fact(
+            "Each cell should hold a share between 0 and 1, or else NaN.",
+            lambda table, at: ~(abs(table() - 0.5) > 0.501),
+        ),
+        Fact(
+            "With c = 0.2 and a transient of 300, r = 0.5 should give NaN, and r = 1.8 a share between 0 and 1.",
+            lambda table, at: np.isnan((row := table(**DEAD_AND_STEADY))[0]) and 0 < row[1] < 1,
+        ),
+        Fact(
+            "With p = 0 no cannibal is ever born, so every living cell should hold 0.",
+            lambda table, at: (np.nan_to_num(table(p=0.0)), 0),
+        ),
+    ],
     hints=[
         "First write a compiled function for one cell. It sets x, y and a total, loops over the generations, and "
         "returns total / steps. It returns np.nan as soon as x < 1e-12.",
@@ -492,24 +532,28 @@ fraction_sweep = Exercise(
 
 fraction_plot = Exercise(
     "fraction_plot",
-    Plot(_slices()),
+    _FractionPlot(_slices(_fractions)),
     mistakes=[
         Mistake(
             "ordinary-share",
-            _slices(lambda fraction: 1 - fraction),
+            _slices(lambda *at: 1 - _fractions(*at)),
             "That is the ordinary animals' share. The cannibals are y.",
         ),
         Mistake(
             "odds",
-            _slices(lambda fraction: fraction / (1 - fraction)),
+            _slices(_mean_odds),
             "That is y/x, the number of cannibals for each ordinary animal. We want their share of all the animals.",
         ),
         Mistake(
             "density",
-            _habitat_shares(),
+            _slices(edited(_fractions, _shares=edited(_shares, {"y / (x + y)": "y"}))),
             "That is y, the cannibals' share of the habitat. We want their share of the animals.",
         ),
-        Mistake("common-mutants", _slices(p=0.1), "Those are the curves for p = 0.1. The task has p = 0.001."),
+        Mistake(
+            "common-mutants",
+            _slices(lambda cs, rs, p, *counts: _fractions(cs, rs, 0.1, *counts)),
+            "Those are the curves for p = 0.1. The task has p = 0.001.",
+        ),
     ],
     hints=[
         "Make an array of appetites with np.linspace. For each birth rate, call ec.sweep with that array as c, and "
@@ -526,7 +570,8 @@ numba_sweep = Exercise(
         short=(np.linspace(0.1, 1, 2), np.linspace(1.5, 2, 2), 0.1, 3, 3),
         long=(np.linspace(0.1, 1, 20), np.linspace(1.5, 2, 20), 0.1, 3, 3),
     ),
-    mistakes=[NOT_COMPILED, PLAIN_HELPER, OUT_OF_BOUNDS, RECOMPILED, TRANSPOSED, SWAPPED_PARAMETERS],
+    mistakes=[NOT_COMPILED, PLAIN_HELPER, OUT_OF_BOUNDS, RECOMPILED, TRANSPOSED, SWAPPED_PARAMETERS, WHOLE_PAIR],
+    facts=TABLE_FACTS,
     hints=[
         "Two functions need compiling: the one that measures a cell, and the one that loops over the cells.",
         "Make the table with np.empty((len(c_values), len(r_values))), and fill it in two `for` loops.",
@@ -566,6 +611,13 @@ finest_margin = Exercise(
             "Your margin shrinks in proportion to the counted steps. An error shrinks more slowly than that.",
         ),
     ],
+    facts=[
+        Fact("A margin should be positive.", lambda margin, at: margin() > 0),
+        Fact(
+            "A sweep with the 1/margin**2 counted steps that your margin needs should take exactly T seconds.",
+            lambda margin, at: (at.s * at.n**2 * (at.M + margin() ** -2) * at.tau, at.T),
+        ),
+    ],
     hints=[
         "First write the time that a sweep with N counted steps takes: cells, times steps for each, times tau.",
         "Set that time equal to T and solve for N. The margin is 1/sqrt(N).",
@@ -575,28 +627,40 @@ finest_margin = Exercise(
 
 chaotic_share = Exercise(
     "chaotic_share",
-    Function(_chaotic_share, _share_cases, tolerance=1e-4),
+    Function(_chaotic_share, _share_cases),
     mistakes=[
         Mistake(
             "all-cells",
-            partial(_chaotic_share, slip="all-cells"),
+            edited(_chaotic_share, {"living.sum()": "living.size"}),
             "You divide by all the cells. Leave out the extinct ones, or the share depends on the empty space around.",
         ),
         Mistake(
             "any-positive",
-            partial(_chaotic_share, slip="any-positive"),
+            edited(_chaotic_share, {"atlas.regime == ec.Regime.CHAOTIC": "atlas.exponent > 0"}),
             "You count every positive exponent as chaos, but many marginal cells land just above 0 by chance.",
         ),
-        Mistake("per-cent", partial(_chaotic_share, slip="per-cent"), "That is a percentage. Return a share of 1."),
+        Mistake("per-cent", lambda *at: 100 * _chaotic_share(*at), "That is a percentage. Return a share of 1."),
         Mistake(
             "default-counts",
-            partial(_chaotic_share, slip="default-counts"),
+            edited(_chaotic_share, {"transient=transient, steps=steps, ": ""}),
             "Your sweep runs for the library's default numbers of steps. Pass `transient` and `steps` on to it.",
         ),
         Mistake(
             "none-chaotic",
             lambda *at: 0,
-            "You find no chaos, though there is some. The table holds values such as ec.Regime.CHAOTIC, not words.",
+            "Your share is 0, though there is chaos. Do you compare the table with words, in place of values such as "
+            "ec.Regime.CHAOTIC? Or do you round, or divide with //?",
+        ),
+    ],
+    facts=[
+        Fact("A share should lie between 0 and 1.", lambda share, at: 0 <= share() <= 1),
+        Fact(
+            "Adding r = 0.5 to the grid adds only extinct cells, so it should not change the share.",
+            lambda share, at: (share(r_values=np.append(at.r_values, 0.5)), share()),
+        ),
+        Fact(
+            "A grid with only r = 1.5 and r = 2 has no chaos, so its share should be 0.",
+            lambda share, at: (share(r_values=np.array([1.5, 2.0])), 0),
         ),
     ],
     hints=[
@@ -612,14 +676,14 @@ eleven_cycle = Exercise(
     mistakes=[
         Mistake(
             "swapped",
-            lambda answer: _long_run(answer, swapped=True).period == 11,
+            lambda answer: _long_run(read_numbers(answer, (2,))[::-1]).period == 11,
             "You have found one, but written it backwards. The appetite c comes first.",
         ),
         Mistake(
             "doubled",
             lambda answer: _long_run(answer).period in (22, 44, 88),
-            "The period there is a multiple of 11. If it came by period doubling, you are close: try a slightly "
-            "lower r. If that fails, try another band.",
+            "The period there is 22, 44 or 88. If it came from 11 by period doubling, a slightly lower r may undo "
+            "that. If not, try another band.",
         ),
         Mistake(
             "never-repeats",
@@ -641,23 +705,23 @@ cannibal_fraction = Exercise(
     mistakes=[
         Mistake(
             "ratio-of-means",
-            partial(_fraction, slip="ratio-of-means"),
+            edited(_fraction, {"np.mean(y / (x + y))": "y.sum() / (x + y).sum()"}),
             "You add up the animals first and divide afterwards, which gives crowded generations more weight. "
             "The definition of f gives every generation the same.",
         ),
         Mistake(
             "odds",
-            partial(_fraction, slip="odds"),
+            edited(_fraction, {"y / (x + y)": "y / x"}),
             "That is the number of cannibals for each ordinary animal. We want their share of all the animals.",
         ),
         Mistake(
             "kept-transient",
-            partial(_fraction, slip="kept-transient"),
+            lambda c, r, p, transient, steps: _fraction(c, r, p, 0, transient + steps),
             "Your mean includes the first generations, when the cannibals had hardly arrived. Leave out the transient.",
         ),
         Mistake(
             "wrong-divisor",
-            partial(_fraction, slip="wrong-divisor"),
+            edited(_fraction, {"np.mean(y / (x + y))": "np.sum(y / (x + y)) / (transient + steps)"}),
             "You leave the transient out of the sum, but still count it when you divide.",
         ),
         Mistake(
@@ -669,6 +733,13 @@ cannibal_fraction = Exercise(
             "new-x",
             _fraction_from_new_x,
             "Your new y is worked out from the new x. Find both new values before you overwrite either.",
+        ),
+    ],
+    facts=[
+        Fact("A share should lie between 0 and 1.", lambda fraction, at: 0 <= fraction() <= 1),
+        Fact(
+            "With p = 0 no cannibal is ever born, so the fraction should be 0.",
+            lambda fraction, at: (fraction(p=0.0), 0),
         ),
     ],
     hints=[
@@ -700,7 +771,14 @@ steady_fraction = Exercise(
         Mistake(
             "no-crowding",
             (r - 2) / (r - 2 + c),
-            "With c = 0 your population is all cannibals. They take up room too: keep the y in 1 - x - y.",
+            "With c = 0 your population is all cannibals. They take up room too: did you keep the y in 1 - x - y?",
+        ),
+    ],
+    facts=[
+        Fact("A share should lie between 0 and 1.", lambda fraction, at: 0 <= fraction() <= 1),
+        Fact(
+            "At the state that has your fraction, and at which y holds steady, one step should change x by 0.",
+            lambda fraction, at: (_change_in_x(fraction(), at.r, at.c), 0),
         ),
     ],
     hints=[
@@ -722,7 +800,8 @@ invasion_factors = Exercise(
         Mistake(
             "wrong-resident",
             [(r + 1) / 2, 1, r * c],
-            "You have used the share of the habitat that is empty. Solve x = r*x*(1 - x) again.",
+            "Those are the factors at x = 1/r, which is the share of the habitat that stays empty. Solve x = r*x*(1 "
+            "- x) again.",
         ),
         Mistake(
             "growth-rates",
@@ -731,6 +810,20 @@ invasion_factors = Exercise(
         ),
         Mistake(
             "lost-half", [2 * r - 1, r - 1, r * c], "Two are right, but in (24) each cannibal's births are halved."
+        ),
+    ],
+    facts=[
+        Fact(
+            "The cannibals' equations in (24) and (25) have no c, so c = 0 should give the same two factors.",
+            lambda factors, at: (factors(c=0)[:2], factors()[:2]),
+        ),
+        Fact(
+            "In (26), cannibals with c = 0 have no young, so their factor should then be 0.",
+            lambda factors, at: (factors(c=0)[2], 0),
+        ),
+        Fact(
+            "At r = 1 the ordinary animals' fixed point is 0, so the factor for (25) should then be 0.",
+            lambda factors, at: (factors(r=1)[1], 0),
         ),
     ],
     hints=[

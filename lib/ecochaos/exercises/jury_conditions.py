@@ -1,18 +1,19 @@
 """Lesson 08: the stability of Abernethy and McCartney's model 3 at p = 0, after their sections 4.2-4.4."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy.optimize import brentq, fsolve
+from scipy.spatial import KDTree
 
 from ecochaos.checking import (
     Condition,
     Curve,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -23,8 +24,10 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     read_numbers,
 )
+from ecochaos.checking.drawings import read_axes, strokes
 
 r, c, x, y, T, D, alpha, m, a = sp.symbols("r c x y T D alpha m a")
 
@@ -50,14 +53,19 @@ def _jury(trace: Any, det: Any) -> list[Any]:
 
 def _trace_and_det(r: float, c: float) -> tuple[float, float]:
     """Return them at the coexistence point."""
-    x = (math.sqrt(4 * r**2 - 4 * (1 + c) * r + c**2 + 10 * c + 1) - c - 1) / (2 * r)
+    x = (np.sqrt(4 * r**2 - 4 * (1 + c) * r + c**2 + 10 * c + 1) - c - 1) / (2 * r)
     y = (r * (1 - x) - 1) / c
     prey, predators = 1 - r * x, 1 - r / 2 * (1 + x) * y
     return prey + predators, prey * predators + c * x * r / 2 * y * (1 - y)
 
 
-def _stability_limit(c: float, margin: Callable[[list[float]], float] = min) -> float:
-    return brentq(lambda r: margin(_jury(*_trace_and_det(r, c))), 2.5, 5)
+def _least_quantity(r: float, c: float) -> float:
+    """Return the smallest Jury quantity, which is positive just when the coexistence point is stable."""
+    return min(_jury(*_trace_and_det(r, c)))
+
+
+def _stability_limit(c: float) -> float:
+    return brentq(lambda r: _least_quantity(r, c), 2.5, 5)
 
 
 def _limit_of_real_parts(c: float) -> float:
@@ -98,18 +106,22 @@ def _refutes(pairs: np.ndarray) -> bool:
 
 def _test_counterexamples(answer: Any) -> None:
     pairs = read_numbers(answer, (2, 2))
-    if not _in_range(pairs):
-        raise Wrong("Each pair should be (c, r), with c above 0 and r strictly between 2 and 6.")
+    if not _refutes(pairs) and (_refutes(pairs[::-1]) or _refutes(pairs[:, ::-1])):
+        raise Wrong("Your numbers are in the wrong order.")  # the known mistakes say how
     for place, (appetite, births), wanted in zip(("first", "second"), pairs, (False, True), strict=True):
         where = f"At your {place} pair, c={appetite:g} and r={births:g},"
+        if not _in_range(np.array([(appetite, births)])):
+            raise Wrong(f"{where} the task's limits are not met. Keep c > 0 and 2 < r < 6.", "out-of-range")
         if abs(abs(PREY_INVASION.subs({c: appetite, r: births})) - 1) < 1e-9:
             raise Wrong(f"{where} a multiplier is on the unit circle, which settles nothing. Move a little.", "on-edge")
         printed, real = _verdicts(appetite, births)
         state = "stable" if real else "unstable"
         if printed == real:
-            raise Wrong(f"{where} the point is {state}, and the printed rule agrees.")
+            raise Wrong(f"{where} the point is {state}, and the printed rule agrees.", "rule-agrees")
         if real != wanted:
-            raise Wrong(f"{where} the rule does fail, but the other way round: the point is really {state}.")
+            raise Wrong(
+                f"{where} the rule does fail, but the other way round: the point is really {state}.", "other-way-round"
+            )
 
 
 class _WithoutRoots(Condition):
@@ -121,6 +133,36 @@ class _WithoutRoots(Condition):
         if any(not (power.exp % 1).is_zero for power in powers):
             raise Wrong("Your condition holds a square root, and the task asks for one without.", "shortcut")
         super().mark(answer, mistakes, rng)
+
+
+class _TrianglePlot(Plot):
+    """A plot whose paths also have the 50 birth rates for which the task asks."""
+
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        super().mark(answer, mistakes, rng)
+        drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
+        points = np.unique(np.vstack([stroke.points for stroke in drawn]), axis=0)
+        for appetite in (0.05, 2):
+            path = KDTree([_trace_and_det(births, appetite) for births in np.linspace(1.6, 5, 2000)])
+            distances, _ = path.query(points[np.isfinite(points).all(axis=1)])
+            if (distances < 0.05).sum() < 50:
+                raise Wrong(f"Your path for c = {appetite} has fewer than 50 values of r. Use more.", "too-coarse")
+
+
+def _growth_factors(x: Any, y: Any, at: Any) -> tuple[Any, Any]:
+    """Return the factors by which one generation multiplies the prey and the predators."""
+    return at.r * (1 - x) - at.c * y, at.r / 2 * (1 + x) * (1 - y)
+
+
+def _change(points: np.ndarray, at: Any) -> np.ndarray:
+    """Return what one generation adds to each row (x, y)."""
+    return points * np.column_stack(_growth_factors(points[:, 0], points[:, 1], at)) - points
+
+
+def _prey_bound(appetite: float, alpha: float) -> float:
+    """Return r (r - 1) - c (r - 2), which is 0 where x* is, at the birth rate that makes x_1 = 0."""
+    births = appetite * alpha / (1 - alpha)
+    return births * (births - 1) - appetite * (births - 2)
 
 
 stability_triangle = Exercise(
@@ -179,7 +221,15 @@ harvest_fold = Exercise(
         Mistake(
             "leading-coefficient",
             (r - 1) ** 2 / 4,
-            "Your discriminant leaves out the coefficient of x**2. At r = 2 your formula should give 1/8.",
+            "That is r times too large: at r = 2 it should give 1/8. Does your discriminant hold the coefficient of "
+            "x**2?",
+        ),
+    ],
+    facts=[
+        Fact("At r = 2 the harvest should be the 1/8 of the worked example.", lambda h, at: (h(r=2), 1 / 8)),
+        Fact(
+            "With that harvest, the quadratic for the fixed points should have the discriminant 0.",
+            lambda h, at: ((at.r - 1) ** 2 - 4 * at.r * h(), 0),
         ),
     ],
     hints=[
@@ -197,7 +247,7 @@ EDGES = [
 
 triangle_figure = Exercise(
     "triangle_figure",
-    Plot([*EDGES, *(Curve(f"the path for c = {value}", partial(_path, value)) for value in (0.05, 2))]),
+    _TrianglePlot([*EDGES, *(Curve(f"the path for c = {value}", partial(_path, value)) for value in (0.05, 2))]),
     mistakes=[
         Mistake(
             "upside-down",
@@ -240,6 +290,19 @@ boundary_points = Exercise(
             "doubled-births",
             [[0, 0], [1 - 1 / r, 0], [0, 1 - 1 / (2 * r)]],
             "Your lone predators outnumber lone prey, though they breed more slowly. What is the reciprocal of r/2?",
+        ),
+    ],
+    facts=[
+        Fact(
+            "At each of the points, one generation should change the prey by 0.",
+            lambda points, at: (_change(points(), at)[:, 0], 0),
+        ),
+        Fact(
+            "At each of the points, one generation should change the predators by 0.",
+            lambda points, at: (_change(points(), at)[:, 1], 0),
+        ),
+        Fact(
+            "Each point should have at least one species absent.", lambda points, at: abs(points()).min(axis=1) < 1e-9
         ),
     ],
     hints=[
@@ -359,6 +422,17 @@ coexistence_point = Exercise(
             "Your x has the paper's misprinted sign. Your pair obeys only the predators' equation.",
         ),
     ],
+    facts=[
+        Fact(
+            "At the point, the prey's growth factor r*(1 - x) - c*y should be 1.",
+            lambda point, at: (_growth_factors(point()[0], point()[1], at)[0], 1),
+        ),
+        Fact(
+            "At the point, the predators' growth factor r/2*(1 + x)*(1 - y) should be 1.",
+            lambda point, at: (_growth_factors(point()[0], point()[1], at)[1], 1),
+        ),
+        Fact("Both densities should be positive.", lambda point, at: point() > 0),
+    ],
     hints=[
         "The first equation gives y in terms of x. Put that into the second, and you have a quadratic in x.",
         "sp.solve([first, second], [x, y]) returns two pairs. Try r = 3 and c = 1 in each, to see which has x > 0.",
@@ -401,6 +475,13 @@ jury_quantities = Exercise(
             "You differentiated the per capita growth factors, which have been divided by x and y. Use the map itself.",
         ),
     ],
+    facts=[
+        Fact("Whatever T and D are, F(1) + F(-1) + 2*(1 - D) should be 4.", lambda jury, at: (jury() @ [1, 1, 2], 4)),
+        Fact(
+            "Half of F(-1) - F(1) should be the trace of the map's Jacobian.",
+            lambda jury, at: (jury() @ [-0.5, 0.5, 0], _trace_and_det(at.r, at.c)[0]),
+        ),
+    ],
     hints=[
         "Put the two right-hand sides in an sp.Matrix. Its method .jacobian([x, y]) gives J.",
         "J.trace() and J.det() are the multipliers' sum and product. Build F from them, and put R = 1 and -1.",
@@ -414,7 +495,7 @@ stability_limit = Exercise(
     mistakes=[
         Mistake(
             "determinant-only",
-            partial(_stability_limit, margin=lambda quantities: quantities[2]),
+            edited(_stability_limit, {"_least_quantity(r, c)": "1 - _trace_and_det(r, c)[1]"}),
             "You always find where the determinant is 1. For a small appetite, another condition fails before that.",
         ),
         Mistake(
@@ -430,8 +511,15 @@ stability_limit = Exercise(
         Mistake(
             "wrong-half",
             lambda c: 5 if _stability_limit(c) < 3.75 else 2.5,
-            "Your search runs off to an end of the range, so it keeps the wrong half. If the middle is stable, look "
-            "above it.",
+            "Your result is always an end of the range. Does your search keep the wrong half? If the middle is "
+            "stable, look above it.",
+        ),
+    ],
+    facts=[
+        Fact("The limit should lie between 2.5 and 5.", lambda limit, at: 2.5 < limit() < 5),
+        Fact(
+            "The smallest Jury quantity should be positive at 0.0001 below the limit, and negative at 0.0001 above it.",
+            lambda limit, at: _least_quantity(limit() - 1.01e-4, at.c) > 0 > _least_quantity(limit() + 1.01e-4, at.c),
         ),
     ],
     hints=[
@@ -458,6 +546,16 @@ meeting_point = Exercise(
             "Those are the populations at the meeting point. We want the parameters, c and r.",
         ),
     ],
+    facts=[
+        Fact(
+            "At the meeting point, F(-1) = 1 + T + D should be 0.",
+            lambda point, at: (_jury(*_trace_and_det(*point()[::-1]))[1], 0),
+        ),
+        Fact(
+            "At the meeting point, the determinant should be 1.",
+            lambda point, at: (_trace_and_det(*point()[::-1])[1], 1),
+        ),
+    ],
     hints=[
         "Two Jury quantities are zero there. That makes two equations in the two unknowns c and r.",
         "Write a function that takes [c, r], calls `trace_and_det(r, c)`, and returns both. Give it to `fsolve`.",
@@ -471,11 +569,15 @@ prey_below_one = Exercise(
     "prey_below_one",
     _WithoutRoots(r * (1 + c) > c, {"r": (0.02, 2.0), "c": (0.05, 6.0)}),
     mistakes=[
-        Mistake("reversed", r * (1 + c) < c, "Your inequality is reversed. Dividing by a negative number turns it."),
+        Mistake(
+            "reversed",
+            r * (1 + c) < c,
+            "Your inequality is reversed. Did you divide by a negative number, and not turn it round?",
+        ),
         Mistake(
             "no-cross-term",
             r * (1 + c) > 2 * c,
-            "The square of 2*r + (c + 1) has three terms. You have left out the middle one.",
+            "Your bound on r is twice too large. The square of 2*r + (c + 1) has three terms: is the middle one there?",
         ),
         Mistake("prey-positive", PREY_POSITIVE, "That is the condition for x* > 0. We want the one for x* < 1."),
     ],
@@ -521,6 +623,13 @@ largest_appetite = Exercise(
             "Your first step leaves out the prey's density dependence, the factor 1 - alpha.",
         ),
     ],
+    facts=[
+        Fact("At alpha = 0.1 the formula should give the 19.125 of the text.", lambda c, at: (c(alpha=0.1), 19.125)),
+        Fact(
+            "At that appetite, and the birth rate that makes x_1 = 0, r*(r - 1) - c*(r - 2) should be 0.",
+            lambda c, at: (_prey_bound(c(), at.alpha), 0),
+        ),
+    ],
     hints=[
         "x_1 = r*alpha*(1 - alpha) - c*alpha**2. So the line is c = k*r, for some k that depends on alpha.",
         "Repeat the calculation in the text with k in place of 9. Solve for r, and multiply by k.",
@@ -538,7 +647,17 @@ normal_form = Exercise(
             [sp.sqrt((m - 1) / a), 1],
             "The growth factor is 1 at any fixed point. The multiplier is the derivative of the whole right-hand side.",
         ),
-        Mistake("at-the-centre", [sp.sqrt((m - 1) / a), m], "That is the multiplier at s = 0. Put in your s*."),
+        Mistake(
+            "at-the-centre",
+            [sp.sqrt((m - 1) / a), m],
+            "Your multiplier is m, which is its value at s = 0. Did you differentiate the whole right-hand side, and "
+            "then put in your s*?",
+        ),
+    ],
+    facts=[
+        Fact("The size s* should be positive.", lambda pair, at: pair()[0] > 0),
+        Fact("At s*, the growth factor m - a*s**2 should be 1.", lambda pair, at: (at.m - at.a * pair()[0] ** 2, 1)),
+        Fact("At the bifurcation itself, m = 1, the multiplier should be 1.", lambda pair, at: (pair(m=1)[1], 1)),
     ],
     hints=[
         "At a fixed point with s > 0, the bracket equals 1.",

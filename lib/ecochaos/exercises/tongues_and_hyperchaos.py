@@ -2,8 +2,9 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import ecochaos as ec
 from ecochaos.checking import (
     Curve,
     Exercise,
+    Fact,
     Formula,
     Function,
     Inputs,
@@ -22,25 +24,27 @@ from ecochaos.checking import (
     Property,
     Wrong,
     cases,
+    edited,
     read_numbers,
 )
+from ecochaos.checking.drawings import read_axes, strokes
 from ecochaos.models import independent_predator
 
 r, c, T, x0, y0 = sp.symbols("r c T x0 y0")
 
 RARE = 0.001  # the paper's mutation rate
+SQUARE = np.array([[6.0, 3.0], [4.0, 3.0], [4.0, 1.0], [6.0, 1.0]])  # the lesson's four points, anticlockwise
 
 
 def _states(steps: int, transient: int = 10_000, p: float = RARE, **others: Any) -> np.ndarray:
     return ec.orbit(independent_predator, steps=steps, transient=transient, p=p, progress=False, **others).states
 
 
-def _rotation(states: np.ndarray, slip: str = "") -> float:
-    x, y = (states - {"about-origin": 0, "one-mean": states.mean()}.get(slip, states.mean(axis=0))).T
+def _rotation(states: np.ndarray) -> float:
+    centre = states.mean(axis=0)
+    x, y = (states - centre).T
     turns = np.diff(np.arctan2(y, x)) / (2 * np.pi)
-    if slip == "shorter-way":
-        return float(np.mean((turns + 0.5) % 1 - 0.5))
-    return float(np.mean(turns if slip == "not-wrapped" else turns % 1))
+    return float(np.mean(turns % 1))
 
 
 def _rotation_cases(rng: np.random.Generator) -> list[Inputs]:
@@ -60,6 +64,17 @@ def _staircase() -> np.ndarray:
         independent_predator, c=appetites, r=3.72, p=RARE, transient=5000, steps=20_000, rotation=True, progress=False
     )
     return np.column_stack([appetites, result.rotation])
+
+
+class _StaircasePlot(Plot):
+    """A plot that also has the 500 appetites for which the task asks, since fewer would hide the narrow steps."""
+
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        super().mark(answer, mistakes, rng)
+        drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
+        appetites = np.unique(np.concatenate([stroke.points[:, 0] for stroke in drawn]))
+        if (count := np.isfinite(appetites).sum()) < 500:
+            raise Wrong(f"Your plot has only {count} values of c, and the task asks for at least 500.", "too-coarse")
 
 
 def _simplest(low: float, high: float) -> tuple[int, int]:
@@ -90,7 +105,7 @@ def _interval_cases(rng: np.random.Generator) -> list[Inputs]:
 def _point(answer: Any) -> dict[str, float]:
     appetite, births = read_numbers(answer, (2,))
     if not (0 <= appetite <= 10 and 0 <= births <= 10):
-        raise Wrong("Both c and r should lie between 0 and 10.")
+        raise Wrong("Both c and r should lie between 0 and 10.", "out-of-range")
     return {"c": float(appetite), "r": float(births)}
 
 
@@ -118,59 +133,61 @@ def _in_the_tongue(answer: Any) -> None:
         raise Wrong("There the orbit reaches a fixed point, or dies out. Look among the tongues of the atlas above.")
     found = f"has period {period}" if period else "settles into no short cycle"
     rotation = _rotation(_states(3000, c=point["c"], r=point["r"]))
-    close = abs(rotation - 8 / 19) < 1e-3
-    advice = "You are close: sweep more finely, and keep more digits." if close else "Which way should c move?"
-    raise Wrong(f"There the orbit {found}. Its rotation number is {rotation:.4f}, and 8/19 is 0.4211. {advice}")
+    is_near = abs(rotation - 8 / 19) < 1e-3
+    advice = "Try a finer sweep around it, and keep more digits." if is_near else "Which way should c move?"
+    message = f"There the orbit {found}. Its rotation number is {rotation:.4f}, and 8/19 is 0.4211. {advice}"
+    may_be_known_mistake = period in (19, 38) or _swapped(answer)
+    raise Wrong(message, "wrong-value" if may_be_known_mistake else "outside-tongue")
 
 
-def _own_exponents(states: np.ndarray, r: float, slip: str = "") -> np.ndarray:
+def _own_exponents(states: np.ndarray, r: float) -> np.ndarray:
     x, y = states.T
-    bonus = 1 if slip == "no-bonus" else 1 + x
-    crowding = 1 if slip == "per-head" else 2
-    stretches = np.abs([r * (1 - crowding * x), r / 2 * bonus * (1 - crowding * y)])
-    if slip == "not-halved":
-        stretches[1] *= 2
-    if slip == "log-of-mean":
-        return np.asarray(np.log(stretches.mean(axis=1)))
-    return np.asarray(np.log(stretches).mean(axis=1))
+    slopes = np.array([r * (1 - 2 * x), r / 2 * (1 + x) * (1 - 2 * y)])
+    return np.asarray(np.log(np.abs(slopes)).mean(axis=1))
 
 
 def _harmless_cases(rng: np.random.Generator) -> list[Inputs]:
     return [{"states": _states(10_000, p=0, c=0, start=(0.1, 0.1), **at), **at} for at in cases(4, r=(3.6, 3.98))(rng)]
 
 
-def _exponents(answer: Any) -> np.ndarray:
+def _exponents(answer: Any, steps: int = 10**5) -> np.ndarray:
     try:
         point: dict[str, Any] = _point(answer)
     except Wrong:
         return np.full(2, np.nan)
-    return ec.lyapunov(independent_predator, p=RARE, progress=False, **point).exponents
+    return ec.lyapunov(independent_predator, p=RARE, steps=steps, progress=False, **point).exponents
 
 
 def _is_hyperchaotic(answer: Any) -> None:
     if _point(answer)["c"] < 0.22 - 1e-9:
-        raise Wrong("Your appetite is below 0.22. Look further to the right, where hyperchaos is fainter.")
-    # The task asks for 0.02. Two estimates from 100,000 steps differ by about 0.002.
-    if not (second := _exponents(answer)[1]) > 0.012:
-        found = f"the second exponent is {second:.3f}" if np.isfinite(second) else "a species dies out"
-        raise Wrong(f"There {found}. Both exponents should be above 0.02.")
+        advice = "Look further to the right, where hyperchaos is fainter."
+        raise Wrong(f"Your appetite is below 0.22. {advice}", "small-appetite")
+    # The library's usual run may fall short by its error, 1/sqrt(steps) or 0.003, so a longer one gets that allowance.
+    second = _exponents(answer)[1]
+    if second > 0.02 or _exponents(answer, 10**6)[1] > 0.02 - 0.003:
+        return
+    found = f"the second exponent is {second:.4f}" if np.isfinite(second) else "a species dies out"
+    raise Wrong(f"There {found}. Both exponents should be above 0.02.", "weak" if second > 0 else "wrong-value")
+
+
+def _has_lean_generation(c: float, r: float) -> bool:
+    return bool(_states(200_000, c=c, r=r)[:, 0].min() < 0.1)
 
 
 @cache
 def _jump_point(c: float) -> float:
-    return next(float(r) for r in np.linspace(3.925, 3.94, 76) if _states(200_000, c=c, r=r)[:, 0].min() < 0.1)
+    return next(float(r) for r in np.linspace(3.925, 3.94, 76) if _has_lean_generation(c, r))
 
 
 def _jump_cases(rng: np.random.Generator) -> list[Inputs]:
     return [at for span in [(0.6, 0.612), (0.63, 0.645), (0.68, 0.7)] for at in cases(1, c=span)(rng)]
 
 
-def _generation(steps: int, start: tuple[float, float] = (1, 1), new_x: bool = False) -> list[sp.Expr]:
-    """Iterate model 3 at p = 0, from a start that is given in tenths."""
-    x, y = (sp.Rational(tenths, 10) for tenths in start)
+def _generation(steps: int) -> list[sp.Expr]:
+    """Iterate model 3 at p = 0, from the paper's start."""
+    x = y = sp.Rational(1, 10)
     for _ in range(steps):
-        prey = r * x * (1 - x) - c * x * y
-        x, y = prey, r / 2 * (1 + (prey if new_x else x)) * y * (1 - y)
+        x, y = r * x * (1 - x) - c * x * y, r / 2 * (1 + x) * y * (1 - y)
     return [x, y]
 
 
@@ -193,7 +210,17 @@ birth_rotation = Exercise(
         Mistake(
             "times-pi",
             sp.acos(T / 2) / 2 * sp.pi,
-            "You divide by 2 and then multiply by pi. To divide by both, put them in brackets.",
+            "That is pi**2 times too large. Did you type / 2 * pi? To divide by both, put them in brackets.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "With theta between 0 and pi, the rotation number should lie between 0 and 1/2.",
+            lambda rho, at: 0 <= rho() <= 0.5,
+        ),
+        Fact(
+            "The two multipliers that turn by that share of a whole turn should add up to T.",
+            lambda rho, at: (2 * np.cos(2 * np.pi * rho()), at.T),
         ),
     ],
     hints=[
@@ -209,17 +236,17 @@ rotation_number = Exercise(
     mistakes=[
         Mistake(
             "about-origin",
-            partial(_rotation, slip="about-origin"),
+            edited(_rotation, {"states - centre": "states"}),
             "You measure angles from (0, 0), which is outside the curve. Subtract the centre first.",
         ),
         Mistake(
             "not-wrapped",
-            partial(_rotation, slip="not-wrapped"),
+            edited(_rotation, {"turns % 1": "turns"}),
             "Your changes of angle cancel. The angle drops by 2 pi once a turn, and you count that as going backwards.",
         ),
         Mistake(
             "shorter-way",
-            partial(_rotation, slip="shorter-way"),
+            edited(_rotation, {"turns % 1": "(turns + 0.5) % 1 - 0.5"}),
             "You go the shorter way round, as `np.unwrap` does. Count each change anticlockwise, however large it is.",
         ),
         Mistake(
@@ -230,17 +257,28 @@ rotation_number = Exercise(
         Mistake(
             "clockwise",
             lambda states: 1 - _rotation(states),
-            "You count clockwise. Check the order of your subtraction, and that `np.arctan2` is given y first.",
+            "Your result is 1 minus the rotation number, as if you counted clockwise. Check the order of your "
+            "subtraction, and that `np.arctan2` is given y first.",
         ),
         Mistake(
             "one-mean",
-            partial(_rotation, slip="one-mean"),
+            edited(_rotation, {"axis=0": ""}),
             "Your centre averages x and y together, and can miss the curve. Give `mean` the argument `axis=0`.",
         ),
         Mistake(
             "times-pi",
             lambda states: np.pi**2 * _rotation(states),
-            "You divide by 2 and then multiply by pi. To divide by both, put them in brackets.",
+            "That is pi**2 times too large. Did you type / 2 * pi? To divide by both, put them in brackets.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "For an orbit that keeps going anticlockwise round the lesson's four corners, the result should be 1/4.",
+            lambda rho, at: (rho(states=np.tile(SQUARE, (750, 1))), 0.25),
+        ),
+        Fact(
+            "For an orbit that keeps going clockwise round the lesson's four corners, the result should be 3/4.",
+            lambda rho, at: (rho(states=np.tile(SQUARE[::-1], (750, 1))), 0.75),
         ),
     ],
     hints=[
@@ -252,7 +290,7 @@ rotation_number = Exercise(
 
 staircase_figure = Exercise(
     "staircase_figure",
-    Plot([Curve("the rotation number", _staircase)]),
+    _StaircasePlot([Curve("the rotation number", _staircase)]),
     mistakes=[
         Mistake(
             "radians",
@@ -295,6 +333,17 @@ simplest_fraction = Exercise(
             "ends-allowed",
             _simplest_with_ends,
             "You let m/q equal an end of the interval. It must lie strictly between them.",
+        ),
+    ],
+    facts=[
+        Fact("Both m and q should be whole numbers.", lambda pair, at: np.isclose(pair(), pair().round(), rtol=1e-7)),
+        Fact(
+            "The fraction m/q should lie strictly between low and high.",
+            lambda pair, at: at.low < pair()[0] / pair()[1] < at.high,
+        ),
+        Fact(
+            "Between 0.3 and 0.4 the simplest fraction is 1/3, so there q should be 3.",
+            lambda pair, at: (pair(low=0.3, high=0.4)[1], 3),
         ),
     ],
     hints=[
@@ -345,24 +394,24 @@ own_exponents = Exercise(
         ),
         Mistake(
             "no-bonus",
-            partial(_own_exponents, slip="no-bonus"),
+            edited(_own_exponents, {" * (1 + x)": ""}),
             "Your predators' slope ignores the prey. The factor 1 + x stays when you differentiate with respect to y.",
         ),
         Mistake(
             "per-head",
-            partial(_own_exponents, slip="per-head"),
+            edited(_own_exponents, {"2 * x": "x", "2 * y": "y"}),
             "Both your exponents are almost 0. Do you average the per capita growth factor, in place of the "
             "derivative? Or does your loop add up only one row, through an early `return` or = for +=?",
         ),
         Mistake(
             "log-of-mean",
-            partial(_own_exponents, slip="log-of-mean"),
+            edited(_own_exponents, {"np.log(np.abs(slopes)).mean(axis=1)": "np.log(np.abs(slopes).mean(axis=1))"}),
             "You take the logarithm of the mean stretch. Stretches multiply, so take the mean of their logarithms.",
         ),
         Mistake(
             "not-halved",
-            partial(_own_exponents, slip="not-halved"),
-            "Your predators' exponent is too large by log 2. Their birth rate holds r/2, not r.",
+            edited(_own_exponents, {"r / 2": "r"}),
+            "Your predators' exponent is too large by log 2. Does their slope hold r, in place of r/2?",
         ),
         Mistake(
             "base-two",
@@ -372,7 +421,18 @@ own_exponents = Exercise(
         Mistake(
             "no-size",
             lambda states, r: [np.nan, np.nan],
-            "Both your exponents are NaN. A negative slope has no logarithm, so take its absolute value first.",
+            "Both your exponents are NaN. Do you take the absolute value of each slope? A negative number has no "
+            "logarithm.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "If every row is (0, 0), where the multipliers are r and r/2, the exponents should be their logarithms.",
+            lambda exponents, at: (exponents(states=0 * at.states), np.log([at.r, at.r / 2])),
+        ),
+        Fact(
+            "If every row is (1, 0), both slopes have the size r, so both exponents should be ln r.",
+            lambda exponents, at: (exponents(states=0 * at.states + (1, 0)), np.log(at.r)),
         ),
     ],
     hints=[
@@ -407,7 +467,7 @@ hyperchaos_point = Exercise(
 
 jump_point = Exercise(
     "jump_point",
-    Function(_jump_point, _jump_cases, tolerance=1.2e-3),
+    Function(_jump_point, _jump_cases, tolerance=1e-3 + 2e-4),  # the task's, and one step of our own search
     mistakes=[
         Mistake(
             "first-value",
@@ -418,7 +478,15 @@ jump_point = Exercise(
         Mistake(
             "last-value",
             lambda c: 3.94,
-            "You end at the top of the range. Stop at the first r at which the prey have a lean generation.",
+            "You always return the top of the range. Does your loop stop at the first r that has a lean generation? "
+            "And can your test for one ever be true?",
+        ),
+    ],
+    facts=[
+        Fact("The result should lie between 3.925 and 3.94.", lambda jump, at: 3.925 <= jump() <= 3.94),
+        Fact(
+            "At a birth rate 0.0015 below the result, the orbit should have no lean generation.",
+            lambda jump, at: not _has_lean_generation(at.c, jump() - 0.0015),
         ),
     ],
     hints=[
@@ -445,6 +513,16 @@ first_step_boundary = Exercise(
             "There the prey just replace themselves. We want the birth rate at which none at all are left.",
         ),
     ],
+    facts=[
+        Fact(
+            "At that birth rate, the first step should give x_1 = 0.",
+            lambda r, at: (r() * at.x0 * (1 - at.x0) - at.c * at.x0 * at.y0, 0),
+        ),
+        Fact(
+            "From the paper's start, (0.1, 0.1), the birth rate should be c/9.",
+            lambda r, at: (r(x0=0.1, y0=0.1), at.c / 9),
+        ),
+    ],
     hints=[
         "Write x_1 in terms of the start, and take out the factor x0.",
         "Set the other factor equal to zero, and solve for r.",
@@ -460,10 +538,24 @@ third_generation = Exercise(
         Mistake("one-over", _generation(4), "That is generation 4. The start is generation 0, so take three steps."),
         Mistake(
             "new-x",
-            _generation(3, new_x=True),
+            edited(_generation, {"x, y = ": "x = ", ", r / 2": "\ny = r / 2"})(3),
             "Your predators feed on the new x. Work out both new values before you overwrite either.",
         ),
-        Mistake("no-predators", _generation(3, (1, 0)), "You start with no predators. Here both species start at 0.1."),
+        Mistake(
+            "no-predators",
+            edited(_generation, {"x = y = ": "y, x = 0, "})(3),
+            "You start with no predators. Here both species start at 0.1.",
+        ),
+    ],
+    facts=[
+        Fact(
+            "On edge A, where c = 9*r, the prey are gone after one step, so x_3 should be 0 there.",
+            lambda state, at: (state(c=9 * at.r)[0], 0),
+        ),
+        Fact(
+            "With c = 0 and r = 2, three steps of the logistic map should give x_3.",
+            lambda state, at: (state(c=0, r=2)[0], 0.41611392),
+        ),
     ],
     hints=[
         "A loop works on SymPy expressions just as it does on numbers. There is no need to expand anything.",

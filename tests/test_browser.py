@@ -99,11 +99,27 @@ def test_a_learner_fails_reads_the_diagnosis_answers_and_explores(page, tmp_path
             arg=LESSON,
         )
         run_cell(page, notebook, "setup")
-        expect(run_cell(page, notebook, "tipping_point-test")).to_contain_text("Not attempted yet")
+        stub = run_cell(page, notebook, "tipping_point").locator(".jp-OutputArea-child:visible")
+        expect(stub).to_have_text("Not attempted yet. Replace the raise line with your answer.", use_inner_text=True)
+        expect(blank := run_cell(page, notebook, "tipping_point-test")).to_contain_text("Not attempted yet")
+        expect(blank).not_to_contain_text("Worked solution")
         for answer, verdict in [("1 - p*(1 + c)", "for 1/r"), ("1/(1 - p - p*c)", "Correct.")]:
             run_cell(page, notebook, "tipping_point", f"c, p = sp.symbols('c p'); tipping_point = {answer}")
             expect(output := run_cell(page, notebook, "tipping_point-test")).to_contain_text(verdict)
-            expect(output).not_to_contain_text("Traceback")
+            expect(output.locator(".jp-OutputArea-child:visible")).to_have_count(1)
+            expect(output.locator("mjx-container")).to_have_count(1)
+        expect(output.get_by_role("group", name="Verdict")).to_contain_text("1 of 6 core exercises")
+
+        run_cell(page, notebook, "census", "census = lambda *_: int('<b>$x$</b>')")
+        expect((output := run_cell(page, notebook, "census-test")).get_by_role("status")).to_contain_text("<b>$x$</b>")
+        for fold in ("Hint 1 of 2", "Hint 2 of 2", "Worked solution"):
+            expect(output.get_by_text("def census(")).to_be_hidden()
+            output.get_by_text(fold).click()
+        expect(output.get_by_text("def census(")).to_be_visible()
+        run_cell(page, notebook, "census", "census = lambda x, y, r, c, p, n: [(x * r**i, y) for i in range(n + 1)]")
+        expect(
+            run_cell(page, notebook, "census-test").get_by_alt_text("leaves the expected one at step 1")
+        ).to_be_visible()
 
         widget = run_cell(page, notebook, next(c.id for c in notebook.cells if c.source == "explore_roots()"))
         before = widget.locator("img").get_attribute("src")

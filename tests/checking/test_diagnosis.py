@@ -18,6 +18,8 @@ from ecochaos.checking import (
     Numbers,
     cases,
     diagnosis,
+    edited,
+    guards,
 )
 from ecochaos.checking.behaviour import are_alike
 from ecochaos.checking.diagnosis import clock
@@ -34,6 +36,7 @@ def recruits(x0, a, b, steps):
     return counts
 
 
+counted = edited(recruits)  # the same, but not the reference itself, which an answer may not call
 LOOP = """
 def orbit(x0, a, b, steps):
     x, counts = x0, [x0]
@@ -53,6 +56,7 @@ EXERCISES = [
         facts=[Fact("One year should leave it unchanged.", lambda x, at: (at.a * x() / (1 + at.b * x()), x()))],
     ),
     Exercise("peak", Formula(a / (b + a * b + 1), RATES), hints=[]),
+    Exercise("share", Formula((a + b) / (a * b + 2), RATES), hints=[]),
     Exercise("pair", Formula([a / b, a - b], RATES, labels=("N", "P")), hints=[]),
     Exercise("grows", Condition((a * b > 1) & (a < 3), RATES), hints=[]),
     Exercise("golden", Numbers((1 + 5**0.5) / 2, tolerance=1e-8), hints=[]),
@@ -117,13 +121,20 @@ def test_only_the_learners_own_words_are_quoted_so_no_fix_is_given():
 
 
 def test_a_formula_with_no_cell_behind_it_is_searched_as_it_prints():
-    assert "as SymPy prints it. Check the sign of" in str(check(level=(a + 1) / b))
+    assert "as SymPy prints it. Check the sign of" in str(check(level=(-a - 1) / b))
 
 
 def test_a_crash_keeps_its_cause_and_gains_a_place():
     failure = check(LOOP.replace("counts.append(x)", "counts.append(x + 0*counts[i + 1])"))
     assert failure.diagnosis == "crash"
     assert "IndexError" in str(failure) and "Check the index in `counts[i + 1]`" in str(failure)
+
+
+def test_an_endless_loop_gains_a_place(monkeypatch):
+    monkeypatch.setattr(guards, "TIME_LIMIT", 0.3)
+    cell = LOOP.replace("for i in range(steps):", "while steps > 0:\n        steps = steps + 1")
+    failure = check(cell)
+    assert failure.diagnosis == "too-slow" and "Check the sign of `1`, within `steps = steps + 1`" in str(failure)
 
 
 def test_numbas_complaint_gives_way_to_pythons():
@@ -133,25 +144,25 @@ def test_numbas_complaint_gives_way_to_pythons():
 @pytest.mark.parametrize(
     ("answer", "clue", "words"),
     [
-        ({"orbit": lambda *given: recruits(*given)[::-1]}, "order", "opposite order"),
-        ({"orbit": lambda *given: [given[0], *recruits(*given)[:-1]]}, "shifted", "one year too late"),
-        ({"orbit": lambda *given: [recruits(*given)[-1]] * (given[3] + 1)}, "same-rows", "Every entry"),
-        ({"orbit": lambda *given: np.round(recruits(*given), 2)}, "rounded", "digits"),
+        ({"orbit": lambda *given: counted(*given)[::-1]}, "order", "opposite order"),
+        ({"orbit": lambda *given: [given[0], *counted(*given)[:-1]]}, "shifted", "one year too late"),
+        ({"orbit": lambda *given: [counted(*given)[-1]] * (given[3] + 1)}, "same-rows", "Every entry"),
+        ({"orbit": lambda *given: np.round(counted(*given), 2)}, "rounded", "digits"),
         ({"mean": lambda x0, a, b, steps: np.mean(recruits(x0, a, 0.5, steps))}, "ignored-input", "argument b"),
         ({"mean": lambda *given: np.mean(recruits(*given[:3], 6))}, "ignored-input", "with steps"),
         ({"mean": lambda *given: 1.37 * np.mean(recruits(*given))}, "constant-ratio", "too large"),
         ({"mean": lambda *given: np.mean(recruits(*given)) / given[3] ** 3}, "partial-ratio", "only on steps"),
-        ({"peak": a / (b * sp.exp(a * b) + a * b * (1 + a) ** 2 + 1)}, "fraction", "bottom"),
+        ({"share": (a + b) / (b * sp.exp(a * b) + a * b * (1 + a) ** 2 + 1)}, "fraction", "bottom"),
         ({"peak": a * sp.exp(a * b) / (b + a * b**2 + 1)}, "special-case", "right when b = 0"),
         ({"peak": (a - 1) / b}, "neighbour", "`level`"),
-        ({"pair": [a - b, a / b]}, "order", "not in the order"),
+        ({"pair": [a - b, a / b]}, "order", "opposite order"),
         ({"level": sp.sin(a + b) ** 2 + sp.cos(b) + 7 * a}, "fact", "unchanged. With a="),
         ({"golden": 1.618}, "rounded", "digits"),
     ],
 )
 def test_a_pattern_in_the_values_is_noticed(answer, clue, words, monkeypatch):
     monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
-    failure = check(**answer, recruits=recruits)
+    failure = check(**answer)
     assert (failure.diagnosis, words in str(failure)) == (f"clue:{clue}", True), failure
 
 

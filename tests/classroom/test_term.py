@@ -257,3 +257,22 @@ def test_an_instructor_adds_an_exercise_as_the_manual_says(course, tmp_path):
     hand_in(tmp_path / "in", "a", master.read_text(encoding="utf-8").replace("legs = 6", "legs = 8"))
     ecochaos("class", "grade", name, tmp_path / "in", "--course", course)
     assert "1  legs: spider" in ecochaos("class", "report", name, "--course", course)
+
+
+def test_the_report_groups_unlisted_wrong_answers_by_their_values(tmp_path):
+    ecochaos("class", "init", course := tmp_path / "course", "--lessons", "03")
+    ecochaos("class", "release", "03", "--course", course)
+    lesson = "03-linear-cannibalism"
+    answers = {"ann": "1/(1 - p - 2*c*p)", "bob": "-0.5/(c*p + p/2 - 0.5)  # <b>", "cy": "1/(1 - p - 3*c*p)"}
+    for student, answer in answers.items():
+        notebook = nbformat.read(course / "release" / lesson / f"{lesson}.ipynb", 4)
+        cell = next(cell for cell in notebook.cells if cell.id == "tipping_point")
+        cell.source = f"c, p = sp.symbols('c p')\ntipping_point = {answer}"
+        hand_in(tmp_path / "in", student, nbformat.writes(notebook), f"{lesson}.ipynb")
+    ecochaos("class", "grade", "03", tmp_path / "in", "--course", course)
+    said = ecochaos("class", "report", "03", "--course", course)
+    assert (
+        "2  tipping_point: not listed, as made by ann" in said and "1  tipping_point: not listed, as made by cy" in said
+    )
+    page = (course / "reports" / f"{lesson}.html").read_text(encoding="utf-8")
+    assert "(ann, bob)" in page and answers["ann"] in page

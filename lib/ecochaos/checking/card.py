@@ -39,7 +39,8 @@ _STYLE = """<style>
 .ec-card img {max-width: 100%; background: none}
 .ec-formula {overflow-x: auto; overflow-y: hidden}
 .ec-quiet {color: var(--jp-content-font-color2, inherit); font-size: 92%}
-.ec-card progress {width: 7em; margin-right: .6em; accent-color: #009e73; vertical-align: middle}
+.ec-bar {display: inline-block; width: 7em; height: .55em; margin-right: .6em; border-radius: .3em; background: #8884}
+.ec-bar span {display: block; height: 100%; border-radius: inherit; background: #009e73}
 </style>"""
 
 
@@ -84,7 +85,7 @@ def _card(state: str, message: str, parts: Sequence[str], progress: Progress) ->
         f'{_STYLE}<div class="ec-card ec-{state}{" ec-raised" * (state != "right")}" role="group" aria-label="Verdict">'
         f'<p role="status"><span aria-hidden="true">{icon}</span> <b>{heading}</b> {_prose(message)}</p>'
         f'{"".join(parts)}<p class="ec-quiet">'
-        f'<progress value="{progress.right}" max="{progress.total}" aria-hidden="true"></progress>'
+        f'<span class="ec-bar"><span style="width: {progress.right / progress.total:.0%}"></span></span>'
         f"{progress.right} of {progress.total} {progress.what} checked and right since the kernel started</p></div>"
     )
 

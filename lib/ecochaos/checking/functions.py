@@ -12,7 +12,7 @@ from numba.core.errors import NumbaError
 
 from ecochaos.checking import cells
 from ecochaos.checking.advice import advice_on
-from ecochaos.checking.guards import refuse_shortcuts, shortcut
+from ecochaos.checking.guards import OutOfTime, refuse_shortcuts, shortcut
 from ecochaos.checking.kinds import Compared, Inputs, draw, show
 from ecochaos.checking.values import read_values
 from ecochaos.checking.verdicts import Mistake, Wrong, brief, not_attempted
@@ -124,6 +124,9 @@ def _call(function: Callable[..., Any], at: Inputs) -> Any:
     try:
         result = function(*arguments)
         return list(result) if inspect.isgenerator(result) else result
+    except OutOfTime as stop:
+        stop.at = at
+        raise
     except NotImplementedError as error:
         if str(error):
             raise _crash(function, at, error) from None

@@ -20,8 +20,11 @@ from ecochaos.checking.verdicts import Wrong
 TIME_LIMIT = 10.0
 
 
-class _OutOfTime(BaseException):
+class OutOfTime(BaseException):
     """Not an `Exception`, so that the learner's own `except Exception` lets it pass."""
+
+    at: Any = None
+    """The inputs of the call that was running, if any."""
 
 
 @contextlib.contextmanager
@@ -53,7 +56,7 @@ def time_limit() -> Iterator[None]:
             # Wait for any compiling, and do not count it. An exception inside LLVM's bindings can bring Python down.
             with global_compiler_lock:
                 if (work > TIME_LIMIT or elapsed > 6 * TIME_LIMIT) and not finished.is_set():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_OutOfTime))
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(OutOfTime))
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
@@ -63,10 +66,10 @@ def time_limit() -> Iterator[None]:
         finally:
             finished.set()
             watcher.join()
-    except _OutOfTime:
+    except OutOfTime as stop:
         finished.set()
         message = f"Your answer was still running after {TIME_LIMIT:g} seconds. Is there a loop that never ends?"
-        raise Wrong(message, "too-slow") from None
+        raise Wrong(message, "too-slow", at=stop.at) from None
 
 
 def refuse_shortcuts(call: Callable[[], Any], forbidden: Sequence[Callable[..., Any]]) -> None:

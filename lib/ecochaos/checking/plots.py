@@ -72,6 +72,8 @@ class Plot(Kind):
     _: KW_ONLY
     log: str = ""
     """The axes that have to be logarithmic: "x", "y" or "xy". Logarithms drawn on a plain axis pass too."""
+    fewest: int = 0
+    """How many different horizontal values the task asks for."""
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         panels = list(dict.fromkeys(panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes)))
@@ -85,6 +87,10 @@ class Plot(Kind):
         for trace, match in zip(self.traces, found, strict=True):
             if match.covered < trace.share:
                 raise self._diagnose(trace, match, drawn, mistakes)
+        across = np.unique(np.concatenate([stroke.points[:, 0] for stroke in drawn]))
+        if (count := np.isfinite(across).sum()) < self.fewest:
+            message = f"Your plot has {count} horizontal values, but the task asks for at least {self.fewest}."
+            raise Wrong(message, "too-coarse")
         if not all(any(map(is_labelled, match.panels)) for match in found):
             raise Wrong("Your plot is right, but label both its axes: ax.set(xlabel=..., ylabel=...).", "unlabelled")
 

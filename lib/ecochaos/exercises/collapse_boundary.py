@@ -1,6 +1,6 @@
 """Lesson 04: the collapse boundary, after Abernethy and McCartney's equations (13) and (23) and exercises 5 and 6."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -27,7 +27,6 @@ from ecochaos.checking import (
     read_numbers,
 )
 from ecochaos.checking.compiled import NOT_COMPILED, OUT_OF_BOUNDS, PLAIN_HELPER, RECOMPILED, Compiled
-from ecochaos.checking.drawings import read_axes, strokes
 from ecochaos.models import cannibal
 
 x, y, r, c, p, epsilon = sp.symbols("x y r c p epsilon")
@@ -135,21 +134,6 @@ def _long_run(shown: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Cur
         return np.column_stack([birth_rates, shown(x, y)])
 
     return [Curve("the long-run value of x", points)]
-
-
-class _FineCurve(Plot):
-    """A curve that is drawn through at least 100 birth rates, as the task asks."""
-
-    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
-        super().mark(answer, mistakes, rng)
-        panels = {panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes)}
-        across, up = np.vstack([stroke.points for ax in panels for stroke in strokes(ax)]).T
-        rates, heights = self.traces[0].rows.T
-        in_range = (across > rates[0] - 1e-9) & (across < rates[-1] + 1e-9)
-        on_curve = np.abs(up - np.interp(across, rates, heights)) < 0.05 * np.ptp(heights)
-        if (count := len(np.unique(across[in_range & on_curve].round(9)))) < 100:
-            message = f"Your curve has {count} birth rates from 1 to 2.3, but the task asks for at least 100."
-            raise Wrong(message, "too-coarse")
 
 
 def _survives(r: float, c: float, p: float, steps: int) -> bool:
@@ -489,7 +473,7 @@ compiled_orbit = Exercise(
 
 long_run_plot = Exercise(
     "long_run_plot",
-    _FineCurve(_long_run(lambda x, y: x)),
+    Plot(_long_run(lambda x, y: x), fewest=100),
     mistakes=[
         Mistake("cannibals", _long_run(lambda x, y: y), "That is y, the cannibals. Plot x, which is column 0."),
         Mistake("total", _long_run(np.add), "That is x + y, the whole population. Plot the ordinary animals alone."),

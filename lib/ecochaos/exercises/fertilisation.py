@@ -528,7 +528,11 @@ backfire = Exercise(
 
 lasting_start = Exercise(
     "lasting_start",
-    Condition((x0 < 1) & (X1 < Z1), {"x0": (0.01, 1.5), "alpha": (0.1, 5.0), "beta": (0.0, 5.0), "p": (-1.0, 1.0)}),
+    Condition(
+        (x0 < 1) & (X1 < Z1),
+        {"x0": (0.01, 1.5), "alpha": (0.1, 5.0), "beta": (0.0, 5.0), "p": (-1.0, 1.0)},
+        on_boundary=True,
+    ),
     mistakes=[
         Mistake("founders-only", x0 < 1, "The founders have young, but do those young have any of their own?"),
         Mistake(

@@ -343,7 +343,7 @@ harvest_effect = Exercise(
 
 dwindles = Exercise(
     "dwindles",
-    Condition(SHRINKS & SURVIVES, RATES | STOCKS),
+    Condition(SHRINKS & SURVIVES, RATES | STOCKS, on_boundary=True),
     mistakes=[
         Mistake("may-be-empty", SHRINKS, "That says that the stock falls, but lets it fall below zero."),
         Mistake("may-grow", SURVIVES, "That says that some fish are left, but it holds in a growing pond too."),

@@ -242,7 +242,9 @@ regrown_food = Exercise(
 
 origin_stable = Exercise(
     "origin_stable",
-    Condition((alpha < 1) & (gamma < 1), {"alpha": (0.05, 2.5), "beta": (0.1, 5.0), "gamma": (0.05, 2.5)}),
+    Condition(
+        (alpha < 1) & (gamma < 1), {"alpha": (0.05, 2.5), "beta": (0.1, 5.0), "gamma": (0.05, 2.5)}, on_boundary=True
+    ),
     mistakes=[
         Mistake(
             "determinant-only",

@@ -543,7 +543,9 @@ largest_generation = Exercise(
 
 fishery_settles = Exercise(
     "fishery_settles",
-    Condition((r + sp.log(s) > 0) & (r + sp.log(s) < 2), {"r": (0.01, 6.0), "s": (0.01, 1.0)}),
+    Condition(
+        (r + sp.log(s) > 0) & (r + sp.log(s) < 2), {"r": (0.01, 6.0), "s": (0.01, 1.0)}, on_boundary=r + sp.log(s) > 0
+    ),
     mistakes=[
         Mistake(
             "no-lower-bound",

@@ -167,7 +167,7 @@ def _prey_bound(appetite: float, alpha: float) -> float:
 
 stability_triangle = Exercise(
     "stability_triangle",
-    _WithoutRoots((1 - T + D > 0) & (1 + T + D > 0) & (D < 1), {"T": (-3.5, 3.5), "D": (-2.0, 3.0)}),
+    _WithoutRoots((1 - T + D > 0) & (1 + T + D > 0) & (D < 1), {"T": (-3.5, 3.5), "D": (-2.0, 3.0)}, on_boundary=True),
     mistakes=[
         Mistake(
             "ends-only",
@@ -337,7 +337,7 @@ prey_alone_stable = Exercise(
 
 predators_alone_stable = Exercise(
     "predators_alone_stable",
-    Condition((abs(PREY_INVASION) < 1) & (r < 6), {"r": (2.0, 8.0), "c": (0.1, 25.0)}),
+    Condition((abs(PREY_INVASION) < 1) & (r < 6), {"r": (2.0, 8.0), "c": (0.1, 25.0)}, on_boundary=True),
     mistakes=[
         Mistake(
             "one-sided",
@@ -567,7 +567,7 @@ PREY_POSITIVE = r * (r - 1) > c * (r - 2)
 
 prey_below_one = Exercise(
     "prey_below_one",
-    _WithoutRoots(r * (1 + c) > c, {"r": (0.02, 2.0), "c": (0.05, 6.0)}),
+    _WithoutRoots(r * (1 + c) > c, {"r": (0.02, 2.0), "c": (0.05, 6.0)}, on_boundary=True),
     mistakes=[
         Mistake(
             "reversed",
@@ -590,7 +590,7 @@ prey_below_one = Exercise(
 
 interior_exists = Exercise(
     "interior_exists",
-    _WithoutRoots((2 * r > 3) & PREY_POSITIVE, {"r": (0.05, 5.0), "c": (0.05, 20.0)}),
+    _WithoutRoots((2 * r > 3) & PREY_POSITIVE, {"r": (0.05, 5.0), "c": (0.05, 20.0)}, on_boundary=True),
     mistakes=[
         Mistake(
             "one-side",

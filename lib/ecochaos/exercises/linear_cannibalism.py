@@ -215,7 +215,7 @@ roots = Exercise(
 
 oscillates = Exercise(
     "oscillates",
-    Condition(r * (1 - p) ** 2 < 4 * c * p, RATES),
+    Condition(r * (1 - p) ** 2 < 4 * c * p, RATES, on_boundary=True),
     mistakes=[
         Mistake(
             "reversed",

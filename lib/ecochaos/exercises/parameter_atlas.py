@@ -38,7 +38,6 @@ from ecochaos.checking.compiled import (
     Interpreter,
     verdict,
 )
-from ecochaos.checking.drawings import read_axes, strokes
 from ecochaos.models import cannibal
 
 r, c, n, s, tau, M, T = sp.symbols("r c n s tau M T")
@@ -296,17 +295,6 @@ def _slices(fractions: Callable[..., np.ndarray]) -> list[Curve]:
     return [Curve(f"the cannibal fraction at r = {r}", partial(curve, r), tolerance=0.015) for r in (2.1, 2.3)]
 
 
-class _FractionPlot(Plot):
-    """A plot that also has the 30 appetites for which the task asks."""
-
-    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
-        super().mark(answer, mistakes, rng)
-        drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
-        appetites = np.unique(np.concatenate([stroke.points[:, 0] for stroke in drawn]))
-        if (count := np.isfinite(appetites).sum()) < 30:
-            raise Wrong(f"Your plot has only {count} appetites, and the task asks for at least 30.", "too-coarse")
-
-
 def _chaotic_share(c_values: Any, r_values: Any, p: float, transient: int, steps: int) -> float:
     atlas = ec.sweep(cannibal, c=c_values, r=r_values, p=p, transient=transient, steps=steps, progress=False)
     chaotic, living = atlas.regime == ec.Regime.CHAOTIC, atlas.regime != ec.Regime.EXTINCT
@@ -532,7 +520,7 @@ fraction_sweep = Exercise(
 
 fraction_plot = Exercise(
     "fraction_plot",
-    _FractionPlot(_slices(_fractions)),
+    Plot(_slices(_fractions), fewest=30),
     mistakes=[
         Mistake(
             "ordinary-share",

@@ -293,7 +293,7 @@ conserved = Exercise(
 
 settles = Exercise(
     "settles",
-    Condition((T < 0) & (D > 0), {"T": (-4.0, 4.0), "D": (-4.0, 4.0)}),
+    Condition((T < 0) & (D > 0), {"T": (-4.0, 4.0), "D": (-4.0, 4.0)}, on_boundary=True),
     mistakes=[
         Mistake("trace-alone", T < 0, "A negative sum is not enough: -3 and 1 have one. What does their product show?"),
         Mistake("reversed", (T > 0) & (D > 0), "There both real parts are positive, so every perturbation grows."),
@@ -382,7 +382,7 @@ rival_eigenvalues = Exercise(
 
 stable_coexistence = Exercise(
     "stable_coexistence",
-    Condition((alpha12 < 1) & (alpha21 < 1), {"alpha12": (0.0, 2.5), "alpha21": (0.0, 2.5)}),
+    Condition((alpha12 < 1) & (alpha21 < 1), {"alpha12": (0.0, 2.5), "alpha21": (0.0, 2.5)}, on_boundary=True),
     mistakes=[
         Mistake(
             "determinant-alone",

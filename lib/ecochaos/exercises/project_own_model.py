@@ -31,8 +31,8 @@ def _require_map(answer: Any) -> ec.Map:
 class _StatedMap(Formula):
     """A map in x and y with the stated start and floor, compared by its equations."""
 
-    def observe(self, answer: Any, inputs: Sequence[Mapping[str, Any]]) -> Sequence[np.ndarray]:
-        return super().observe(list(answer.equations.values()) if isinstance(answer, ec.Map) else answer, inputs)
+    def entries(self, answer: Any) -> np.ndarray:
+        return super().entries(list(answer.equations.values()) if isinstance(answer, ec.Map) else answer)
 
     def observe_learner(self, answer: Any, inputs: Sequence[Mapping[str, Any]]) -> Sequence[np.ndarray]:
         model = _require_map(answer)
@@ -41,9 +41,6 @@ class _StatedMap(Formula):
         if model.start != START or model.floor != FLOOR:
             raise Wrong(f"Give your map start={START} and floor={FLOOR:g}.", "wrong-arguments")
         return self.observe(model, inputs)
-
-    def explain(self, answer: Any, at: Mapping[str, Any], fault: Wrong) -> str:
-        return super().explain(list(answer.equations.values()), at, fault)
 
 
 # The rules of design. Each function says whether a map breaks one.

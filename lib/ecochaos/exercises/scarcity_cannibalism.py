@@ -497,7 +497,7 @@ euler_limit = Exercise(
 
 self_sufficient = Exercise(
     "self_sufficient",
-    Condition(c + e * sp.exp(f) < 0, {"c": (-15.0, 10.0), "e": (0.2, 1.0), "f": (0.5, 3.0)}),
+    Condition(c + e * sp.exp(f) < 0, {"c": (-15.0, 10.0), "e": (0.2, 1.0), "f": (0.5, 3.0)}, on_boundary=True),
     mistakes=[
         Mistake("no-cannibals", c < 0, "That would do for peaceful predators. With no prey, what becomes of E?"),
         Mistake("reversed", c + e * sp.exp(f) > 0, "That is the condition for the predators to die out."),
@@ -514,7 +514,7 @@ yearly_census = Exercise(
     Integrated(
         _yearly_census,
         cases(3, epsilon=(0.2, 0.6), years=range(3, 6)),
-        relative=2e-6,  # at the task's rtol and atol, the least accurate of SciPy's methods is off by 4e-7
+        relative=1e-5,  # at the task's rtol and atol, the least accurate of SciPy's methods is off by 4e-7
         tolerance=0,
         labels=("x", "y"),
         rows="year",

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -27,7 +26,6 @@ from ecochaos.checking import (
     edited,
     read_numbers,
 )
-from ecochaos.checking.drawings import read_axes, strokes
 from ecochaos.models import independent_predator
 
 r, c, T, x0, y0 = sp.symbols("r c T x0 y0")
@@ -64,17 +62,6 @@ def _staircase() -> np.ndarray:
         independent_predator, c=appetites, r=3.72, p=RARE, transient=5000, steps=20_000, rotation=True, progress=False
     )
     return np.column_stack([appetites, result.rotation])
-
-
-class _StaircasePlot(Plot):
-    """A plot that also has the 500 appetites for which the task asks, since fewer would hide the narrow steps."""
-
-    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
-        super().mark(answer, mistakes, rng)
-        drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
-        appetites = np.unique(np.concatenate([stroke.points[:, 0] for stroke in drawn]))
-        if (count := np.isfinite(appetites).sum()) < 500:
-            raise Wrong(f"Your plot has only {count} values of c, and the task asks for at least 500.", "too-coarse")
 
 
 def _simplest(low: float, high: float) -> tuple[int, int]:
@@ -290,7 +277,7 @@ rotation_number = Exercise(
 
 staircase_figure = Exercise(
     "staircase_figure",
-    _StaircasePlot([Curve("the rotation number", _staircase)]),
+    Plot([Curve("the rotation number", _staircase)], fewest=500),
     mistakes=[
         Mistake(
             "radians",

@@ -23,7 +23,7 @@ from ecochaos.checking.verdicts import Wrong
 SECONDS = 1.7  # so that, with a last candidate that overruns, it is done within 2
 _LONGEST = 400
 _FAINT = {"special-case", "inaccurate"}  # clues that say less than a broken fact does
-_OPEN = {"wrong-value", "wrong-shape", "crash", "loose-tolerance", "too-lax", "too-strict"}
+_OPEN = {"wrong-value", "wrong-shape", "crash", "too-slow", "loose-tolerance", "too-lax", "too-strict"}
 
 
 def diagnose(
@@ -133,14 +133,15 @@ def _explain_crash(fault: Wrong, name: str, namespace: Mapping[str, Any], clock:
         fault.args = (clock.attempt(as_plain_python, 0.5) or str(fault),)
     if (wanted := clock.attempt(lambda: probes.reference(trial, at))) is None:
         return
-    if found := repair(name, namespace, None, ValueJudge(trial, Case(at, np.empty(0), wanted)), clock):
+    judge = ValueJudge(trial, Case(at, np.empty(0), wanted), is_endless=fault.diagnosis == "too-slow")
+    if found := repair(name, namespace, None, judge, clock):
         _tell(fault, "slip", found, [str(fault), fault.evidence])
 
 
 def _tell(fault: Wrong, family: str, clue: Clue, evidence: Sequence[str]) -> None:
     """Word the message, with the first piece of evidence that there is room for."""
     fitting = next((text for text in evidence if len(clue.sentence) + len(text) < _LONGEST), "")
-    parts = [fitting, clue.sentence] if fault.diagnosis == "crash" else [clue.sentence, fitting]
+    parts = [fitting, clue.sentence] if fault.diagnosis in ("crash", "too-slow") else [clue.sentence, fitting]
     fault.args, fault.finding = (" ".join(parts).strip(),), clue.sentence
-    if fault.diagnosis not in ("crash", "wrong-shape"):
+    if fault.diagnosis not in ("crash", "too-slow", "wrong-shape"):
         fault.diagnosis = f"{family}:{clue.name}"

@@ -3,7 +3,7 @@
 import ast
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -55,8 +55,8 @@ class Edit:
 class Source:
     """A text with its syntax tree."""
 
-    def __init__(self, text: str) -> None:
-        self.text, self.tree = text, parse(text)
+    def __init__(self, text: str, spare_names: Sequence[str] = ()) -> None:
+        self.text, self.tree, self._spare_names = text, parse(text), spare_names
         self._lines = [f"{line}\n" for line in text.split("\n")]
         self._starts = [0, *itertools.accumulate(map(len, self._lines))]
         self.parent = {child: node for node in ast.walk(self.tree) for child in ast.iter_child_nodes(node)}
@@ -94,7 +94,7 @@ class Source:
         for other in self.nodes:
             if isinstance(other, ast.Name) and not self._is_called(other) and self._scope(other) in (*scopes, None):
                 names.append(other.id)
-        return [name for name in dict.fromkeys(names) if name != "_"]
+        return [name for name in dict.fromkeys([*names, *self._spare_names]) if name != "_"]
 
     def with_repeats(self, edits: Iterable[Edit]) -> Iterator[Edit]:
         """Yield some edits, and then each that can be made in several places, in all of them at once."""

@@ -3,6 +3,7 @@
 import dis
 import itertools
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ecochaos.checking.diagnosis.clock import Clock
 from ecochaos.checking.diagnosis.clues import Clue, Part, listed
 from ecochaos.checking.diagnosis.probes import cases, failures, is_discrete, probe
 from ecochaos.checking.formulas import Formula
+from ecochaos.checking.functions import Function
 from ecochaos.checking.kinds import Compared, Inputs, Kind, Trial
 
 
@@ -24,7 +26,7 @@ def neighbour(trial: Trial, others: Mapping[str, Kind], clock: Clock) -> Iterato
 
     for name, other in others.items():
         is_alike = isinstance(other, type(trial.kind)) and trial.inputs[0] and not is_discrete(trial.got[0])
-        if is_alike and isinstance(other, Compared) and clock.attempt(lambda: matches(other), 0.03):  # noqa: B023
+        if is_alike and isinstance(other, Compared) and clock.attempt(partial(matches, other), clock.left / 2):
             yield Clue("neighbour", f"That would be right for `{name}`. See how this task differs from that one.")
 
 
@@ -32,14 +34,15 @@ def unread(trial: Trial) -> Iterator[Clue]:
     """An argument that the reference reads, and the answer never does. It needs no call, so it suits slow answers."""
     names = list(trial.inputs[0])
     mine, ours = (_read_arguments(function, len(names)) for function in (trial.answer, trial.kind.reference))
-    if mine is not None and ours is not None and (ignored := [names[at] for at in sorted(ours - mine)]):
+    if isinstance(trial.kind, Function) and (ignored := [names[at] for at in sorted(ours - mine)]):
         yield Clue("ignored-input", f"Your function never uses its argument {listed(ignored, 'or')}.")
 
 
-def _read_arguments(function: Any, count: int) -> set[int] | None:
+def _read_arguments(function: Any, count: int) -> set[int]:
+    """Return the positions of the arguments that a function may read."""
     code = getattr(getattr(function, "py_func", function), "__code__", None)
     if code is None or code.co_argcount < count or "locals" in code.co_names:
-        return None
+        return set(range(count))
     loads = [step.argval for step in dis.get_instructions(code) if "LOAD_FAST" in step.opname]
     read = {name for names in loads for name in (names if isinstance(names, tuple) else [names])}
     return {at for at, name in enumerate(code.co_varnames[:count]) if name in read or name in code.co_cellvars}

@@ -1,7 +1,9 @@
 """Tries a wrong answer, and the reference, at further inputs."""
 
 import inspect
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -105,25 +107,23 @@ def broken_facts(trial: Trial, facts: Sequence[Fact], first: Case, clock: Clock)
     """Yield each claim that the reference bears out and the answer does not, with the evidence."""
     known = {id(case.at): case for case in (first, *failures(trial)[:3])}.values()
 
-    def breach(fact: Fact, case: Case, is_reference: bool) -> tuple[tuple[Any, ...] | None, dict[str, Any]]:
+    def evidence(fact: Fact, case: Case) -> str:
         whole, changes = trial.kind.complete(case.at), []
 
-        def evaluate(at: Inputs) -> np.ndarray:
+        def evaluate(side: Callable[[Trial, Inputs], np.ndarray], known: np.ndarray, at: Inputs) -> np.ndarray:
             changes.append({name: new for name, new in at.items() if new is not whole.get(name)})
-            if changes[-1]:
-                return (reference if is_reference else value)(trial, at)
-            return case.wanted if is_reference else case.got.reshape(case.wanted.shape)
+            return side(trial, at) if changes[-1] else known.reshape(case.wanted.shape)
 
-        found = fact.breach(evaluate, whole, trial.kind)
-        return found, {**case.at, **(changes[0] if len(changes) == 1 else {})}
+        found = fact.breach(partial(evaluate, value, case.got), whole, trial.kind)
+        at = {**case.at, **(changes[0] if len(set(map(repr, changes))) == 1 else {})}
+        if found is None or fact.breach(partial(evaluate, reference, case.wanted), whole, trial.kind) is not None:
+            return ""
+        outcome = "gives {} in place of {}".format(*map(number, found)) if found else "fails this"
+        return f"With {show(at)}, yours {outcome}." if at else f"Yours {outcome}."
 
-    for fact in facts:
-        for case in known:
-            found, at = clock.attempt(lambda: breach(fact, case, False)) or (None, {})  # noqa: B023
-            if found is not None and (clock.attempt(lambda: breach(fact, case, True)) or [()])[0] is None:  # noqa: B023
-                outcome = "gives {} in place of {}".format(*map(number, found)) if found else "fails that test"
-                yield fact.claim, f"With {show(at)}, yours {outcome}." if at else f"Yours {outcome}."
-                break
+    for fact, case in itertools.product(facts, known):
+        if words := clock.attempt(partial(evidence, fact, case)):
+            yield fact.claim, words
 
 
 def call(name: str, function: Any, at: Inputs) -> str:

@@ -5,7 +5,7 @@ import contextlib
 import functools
 import operator
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
@@ -21,11 +21,15 @@ _CHANGES_IN_PLACE = {"append", "extend", "insert", "sort", "reverse", "remove", 
 class Program:
     """Some text that gives `name` its value. Whatever else it uses is copied from `namespace` for each run."""
 
-    def __init__(self, name: str, text: str, namespace: Mapping[str, Any], is_typed: bool = True) -> None:
+    def __init__(
+        self, name: str, text: str, namespace: Mapping[str, Any], symbols: Iterable[str], is_typed: bool = True
+    ) -> None:
         self.name, self.text, self._namespace = name, text, namespace
         self.is_typed = is_typed
         """The learner wrote these very words. If not, they are SymPy's printing of the answer."""
-        self._globals = globals_of(compile(text, cells.OWN_FILE, "exec"))
+        self.symbols = [word for word in symbols if isinstance(namespace.get(word), sp.Symbol)]
+        """The task's symbols, which an edit may bring in although the text lacks them."""
+        self._globals = globals_of(compile(text, cells.OWN_FILE, "exec")).union(self.symbols)
         self._globals -= _bound_before_use(parse(text).body)
 
     def run(self, text: str, point: Mapping[str, Any] | None = None) -> Any:
@@ -41,25 +45,25 @@ def parse(text: str) -> ast.Module:
     return ast.parse(text, cells.OWN_FILE)
 
 
-def typed(name: str, namespace: Mapping[str, Any]) -> Iterator[Program]:
+def typed(name: str, namespace: Mapping[str, Any], symbols: Collection[str]) -> Iterator[Program]:
     """Yield the programs in the latest few cells that could have made an answer."""
     found = 0
     for cell in cells.mentioning(name):
         with contextlib.suppress(SyntaxError, ValueError, NotIsolated):
             if text := _lines_behind(name, cell.text, namespace):
                 found += 1
-                yield Program(name, text, namespace)
+                yield Program(name, text, namespace, symbols)
         if found == 3:
             return
 
 
-def printed(name: str, formula: Any) -> Program:
+def printed(name: str, formula: Any, symbols: Collection[str]) -> Program:
     """Return a program that types out a formula, or a nested list of them, as it has turned out."""
     parts = [sp.S(part) for part in np.ravel(np.array(formula, object))]
     names = {type(call).__name__ for part in parts for call in part.atoms(sp.Function)} | {"sqrt", "pi", "E", "I"}
     namespace = {word: getattr(sp, word) for word in names if hasattr(sp, word)}
-    namespace |= {str(symbol): symbol for part in parts for symbol in part.free_symbols}
-    return Program(name, f"{name} = {sp.sstr(formula, full_prec=False)}", namespace, is_typed=False)
+    namespace |= {word: sp.Symbol(word) for word in symbols}
+    return Program(name, f"{name} = {sp.sstr(formula, full_prec=False)}", namespace, symbols, is_typed=False)
 
 
 def _lines_behind(name: str, text: str, namespace: Mapping[str, Any]) -> str:

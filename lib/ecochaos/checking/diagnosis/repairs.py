@@ -15,7 +15,6 @@ from ecochaos.checking.diagnosis.clues import Clue
 from ecochaos.checking.diagnosis.edits import SLIPS, Edit, Source
 from ecochaos.checking.diagnosis.probes import Case, is_discrete
 from ecochaos.checking.formulas import Formula
-from ecochaos.checking.functions import Function
 from ecochaos.checking.kinds import Inputs, Trial
 from ecochaos.checking.values import read_values
 from ecochaos.checking.verdicts import Wrong, brief
@@ -58,8 +57,8 @@ class Judge(Protocol):
 class ValueJudge:
     """For formulas, numbers and functions. `case` is one in which the answer fails, with `got` empty if it crashed."""
 
-    def __init__(self, trial: Trial, case: Case) -> None:
-        self._trial, self._case, kind = trial, case, trial.kind
+    def __init__(self, trial: Trial, case: Case, is_endless: bool = False) -> None:
+        self._trial, self._case, self._is_endless, kind = trial, case, is_endless, trial.kind
         self.point = kind.complete(case.at) if isinstance(kind, Formula) else None
         self._before = kind.agreement(case.got, case.wanted)
 
@@ -67,9 +66,11 @@ class ValueJudge:
         kind = self._trial.kind
         if at_point:
             return read_values(candidate, kind.labels)
-        return (kind.observe if isinstance(kind, Function) else kind.observe_learner)(candidate, [at])[0]
+        return kind.observe(candidate, [at])[0]
 
     def is_original(self, candidate: Any, at_point: bool) -> bool:
+        if self._is_endless:
+            return callable(candidate)
         try:
             got = self._value(candidate, self._case.at, at_point)
         except Wrong:
@@ -122,13 +123,13 @@ class ConditionJudge:
 def repair(name: str, namespace: Mapping[str, Any], formula: Any, judge: Judge, clock: Clock) -> Clue | None:
     """Search the learner's own lines, and then the formula that came of them, if there is one."""
     found = None
-    for lines in program.typed(name, namespace):
+    for lines in program.typed(name, namespace, judge.point or ()):
         if search := _Search.of(lines, judge, clock):
             is_last = formula is None or search.is_quick
             found = search.run(clock if is_last else clock.share(0.7))
             break
     if found is None and formula is not None:
-        printed = clock.attempt(lambda: program.printed(name, formula))
+        printed = clock.attempt(lambda: program.printed(name, formula, judge.point or ()))
         if printed and (search := _Search.of(printed, judge, clock)):
             found = search.run(clock)
     return found
@@ -142,14 +143,18 @@ class _Search:
     @classmethod
     def of(cls, lines: program.Program, judge: Judge, clock: Clock) -> "_Search | None":
         """Begin a search, if these lines do give the answer that was marked."""
+
+        def is_original(point: Mapping[str, Any] | None) -> bool:
+            return judge.is_original(lines.run(lines.text, point), point is not None)
+
         for point in [judge.point, None] if judge.point else [None]:
             began, is_quick = time.perf_counter(), point is not None
-            if clock.attempt(lambda: judge.is_original(lines.run(lines.text, point), is_quick), clock.left / 2):  # noqa: B023
+            if clock.attempt(partial(is_original, point), clock.left / 2):
                 return cls(lines, judge, is_quick, time.perf_counter() - began)
         return None
 
     def run(self, clock: Clock) -> Clue | None:
-        source, seen, partly = Source(self._lines.text), {self._lines.text}, None
+        source, seen, partly = Source(self._lines.text, self._lines.symbols), {self._lines.text}, None
         for edits in _EDITS:
             for edit in source.with_repeats(edits(source)):
                 if clock.left <= 0:

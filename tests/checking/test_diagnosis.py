@@ -36,6 +36,10 @@ def recruits(x0, a, b, steps):
     return counts
 
 
+def decay(a, b, time):
+    return np.exp(-a * time), np.exp(-b * time)
+
+
 counted = edited(recruits)  # the same, but not the reference itself, which an answer may not call
 LOOP = """
 def orbit(x0, a, b, steps):
@@ -56,6 +60,7 @@ EXERCISES = [
         facts=[Fact("One year should leave it unchanged.", lambda x, at: (at.a * x() / (1 + at.b * x()), x()))],
     ),
     Exercise("peak", Formula(a / (b + a * b + 1), RATES), hints=[]),
+    Exercise("flow", Function(decay, cases(3, **RATES, time=(1, 2)), labels=("u", "v"), relative=1e-4), hints=[]),
     Exercise("share", Formula((a + b) / (a * b + 2), RATES), hints=[]),
     Exercise("pair", Formula([a / b, a - b], RATES, labels=("N", "P")), hints=[]),
     Exercise("grows", Condition((a * b > 1) & (a < 3), RATES), hints=[]),
@@ -157,6 +162,8 @@ def test_numbas_complaint_gives_way_to_pythons():
         ({"peak": (a - 1) / b}, "neighbour", "`level`"),
         ({"pair": [a - b, a / b]}, "order", "opposite order"),
         ({"level": sp.sin(a + b) ** 2 + sp.cos(b) + 7 * a}, "fact", "unchanged. With a="),
+        ({"flow": lambda a, b, t: np.exp([-a * t - t**2, -a * b * t])}, "rate", "rate of change of v is"),
+        ({"flow": lambda a, b, t: np.exp([-a * t - t**2, -b * t])}, "drift", "drifts later"),
         ({"golden": 1.618}, "rounded", "digits"),
     ],
 )

@@ -1,8 +1,10 @@
 """The checker itself. tests/exercises proves each exercise's use of it."""
 
 import contextlib
+import cProfile
 import re
 import sys
+import time
 import warnings
 
 import numba
@@ -98,6 +100,26 @@ def test_verdicts(kind, answer, diagnosis):
 def test_an_endless_loop_is_stopped(monkeypatch):
     monkeypatch.setattr(guards, "TIME_LIMIT", 0.3)
     assert diagnose(DOUBLE, endless) == "too-slow"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signal with which to end a sleep")
+def test_a_sleep_is_stopped(monkeypatch):
+    monkeypatch.setattr(guards, "TIME_LIMIT", 0.1)
+    assert diagnose(DOUBLE, lambda x: time.sleep(10**6)) == "too-slow"
+
+
+def test_an_import_is_left_to_finish_before_an_answer_is_stopped(tmp_path, monkeypatch):
+    (tmp_path / "slow_to_load.py").write_text("import time\ntime.sleep(1)\nWHOLE = True")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(guards, "TIME_LIMIT", 0.05)
+    assert diagnose(DOUBLE, lambda x: __import__("slow_to_load") and endless(x)) == "too-slow"
+    assert sys.modules.pop("slow_to_load").WHOLE
+
+
+def test_checks_work_under_the_profiler():
+    with cProfile.Profile():
+        assert diagnose(DOUBLE, lambda x: x + x) == "right"
+        assert diagnose(DOUBLE, lambda x: DOUBLE.reference(x)) == "shortcut"
 
 
 def test_an_answers_own_output_and_warnings_are_silenced(capfd):

@@ -88,8 +88,9 @@ class Plot(Kind):
             if match.covered < trace.share:
                 raise self._diagnose(trace, match, drawn, mistakes)
         across = np.unique(np.concatenate([stroke.points[:, 0] for stroke in drawn]))
-        if (count := np.isfinite(across).sum()) < self.fewest:
-            message = f"Your plot has {count} horizontal values, but the task asks for at least {self.fewest}."
+        span = np.concatenate([_finite(trace.rows)[:, 0] for trace in self.traces])
+        if (count := np.sum(np.abs(across - np.ptp(span) / 2 - span.min()) < 0.501 * np.ptp(span))) < self.fewest:
+            message = f"Your plot has {count} horizontal values in the task's range, and needs at least {self.fewest}."
             raise Wrong(message, "too-coarse")
         if not all(any(map(is_labelled, match.panels)) for match in found):
             raise Wrong("Your plot is right, but label both its axes: ax.set(xlabel=..., ylabel=...).", "unlabelled")
@@ -127,7 +128,26 @@ class Plot(Kind):
         if match.covered > 0.2 and match.gap is not None:
             place = f"It is missing, or out of place, near {match.gap[0]:.3g} on the horizontal axis."
             return Wrong(f"Your plot shows only part of {trace.name}. {place}", "incomplete")
-        return Wrong(f"Nothing in your plot matches {trace.name}. Check its formula, its values and its range.")
+        advice = _nearest_miss(trace, drawn) or "Check its formula, its values and its range."
+        return Wrong(f"Nothing in your plot matches {trace.name}. {advice}")
+
+
+def _nearest_miss(trace: Trace, drawn: list[Stroke]) -> str:
+    """Say where the likeliest attempt at the graph of a function is furthest out."""
+    across, up = _finite(trace.rows).T
+    if isinstance(trace, Cloud) or len(across) < 3 or not (np.diff(across) > 0).all():
+        return ""
+    misses = []
+    for points in (_finite(stroke.points) for stroke in drawn):
+        inside = points[(across[0] <= points[:, 0]) & (points[:, 0] <= across[-1])]
+        if len(inside) > 4 and np.ptp(inside[:, 0]) > 0.5 * np.ptp(across):
+            gaps = inside[:, 1] - np.interp(inside[:, 0], across, up)
+            misses.append((np.median(np.abs(gaps)), *inside[np.abs(gaps).argmax()], gaps[np.abs(gaps).argmax()]))
+    if not misses:
+        return f"It should run from about {across[0]:.3g} to {across[-1]:.3g} on the horizontal axis."
+    _, x, y, gap = min(misses)
+    way = "high" if gap > 0 else "low"
+    return f"The nearest that you drew is too {way} at {x:.3g}, where it has {y:.3g}. Check its formula and parameters."
 
 
 @dataclass

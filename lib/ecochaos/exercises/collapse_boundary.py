@@ -115,13 +115,14 @@ def _beside_one_step(states: np.ndarray, at: Any, column: int) -> tuple[np.ndarr
 
 
 def _orbit_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Two short runs, one in which x meets the floor, a long one that settles, and one in which y meets the floor."""
+    """Short runs, a long one that settles, runs in which each kind meets the floor, and one that would bounce back."""
     start = {"x0": (0.1, 0.3), "y0": (0.01, 0.05)}
     short = cases(2, **start, r=(2.6, 3.0), c=(0.1, 0.2), p=(0.05, 0.1), steps=range(8, 20))
     eaten_out = cases(1, x0=(0.02, 0.08), y0=(0.2, 0.3), r=(1.2, 2.0), c=(1.5, 2.0), p=(0.05, 0.2), steps=3)
     settled = cases(1, **start, r=(1.8, 2.1), c=(0.5, 1.0), p=(0.05, 0.1), steps=range(300, 500))
     overfull = cases(1, x0=(1.15, 1.3), y0=(0.005, 0.02), r=(2.0, 3.0), c=(0.2, 0.9), p=(0.2, 0.3), steps=3)
-    return [*short(rng), *eaten_out(rng), *settled(rng), *overfull(rng)]
+    bouncing = cases(1, x0=(0.01, 0.02), y0=0.0, r=(1.2, 1.4), c=(4.0, 5.0), p=(0.3, 0.4), steps=12)
+    return [*short(rng), *eaten_out(rng), *settled(rng), *overfull(rng), *bouncing(rng)]
 
 
 def _long_run(shown: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Curve]:
@@ -133,7 +134,7 @@ def _long_run(shown: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Cur
             x, y = np.maximum(_totals(x, y, birth_rates, 1, 0.1), 0)
         return np.column_stack([birth_rates, shown(x, y)])
 
-    return [Curve("the long-run value of x", points)]
+    return [Curve("the long-run value of x", points, tolerance=0.007, share=1)]
 
 
 def _survives(r: float, c: float, p: float, steps: int) -> bool:

@@ -187,7 +187,9 @@ def _test_joint_fit(answer: Any) -> None:
     for name, value, limit in zip(JOINT_UNKNOWNS, unknowns, JOINT_LIMITS, strict=True):
         if value <= 0:
             raise Wrong(
-                f"Your {name} is {value:.4g}, but all six must be positive. Did you set bounds?", "not-positive"
+                f"Your {name} is {value:.4g}, but all six must be positive. "
+                "Set bounds, or if you fitted logarithms, undo them.",
+                "not-positive",
             )
         if value >= limit:
             raise Wrong(

@@ -103,6 +103,12 @@ def _table_cases(rng: np.random.Generator, count: int = 6) -> list[Inputs]:
     return found
 
 
+def _rescue_cases(rng: np.random.Generator) -> list[Inputs]:
+    """In the last, males are the scarce sex without the rescue, and females with it."""
+    male, female = (np.r_[first, np.full(8, later), 40, 60, 100] for first, later in ((70, 3), (30, 12)))
+    return [*_table_cases(rng), {"male": male + np.eye(12, dtype=int)[0] * rng.integers(5), "female": female}]
+
+
 def _herd_cases(rng: np.random.Generator) -> list[Inputs]:
     found: list[Inputs] = []
     for number, tables in enumerate(_table_cases(rng, 8)):
@@ -773,7 +779,7 @@ yearly_factor = Exercise(
 
 break_even = Exercise(
     "break_even",
-    Function(_break_even, _table_cases, tolerance=1e-5),
+    Function(_break_even, _rescue_cases, tolerance=1e-5),
     mistakes=[
         Mistake(
             "males-only",

@@ -794,7 +794,8 @@ new_chaos = Exercise(
         Mistake(
             "extinct",
             _fails_as("extinct"),
-            "That population soon dies out, so it has no attractor to measure. Is the order (r, c, p)?",
+            "That population soon dies out, so it has no attractor to measure. Check the order, (r, c, p). "
+            "In a search, such a point has the exponent NaN, which np.argmax takes for the largest.",
         ),
         Mistake(
             "late-extinction",

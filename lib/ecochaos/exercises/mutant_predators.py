@@ -389,6 +389,11 @@ coexistence = Exercise(
         Mistake("swapped", [(r - 2) / (r + c), 1 / r], "The entries are swapped. The prey come first."),
         Mistake("prey-alone", [1 - 1 / r, 0], "That is a fixed point, but it has no predators in it."),
         Mistake(
+            "cannibal-model",
+            [1 / r, (r - 2) / (r * (1 + c))],
+            "That is the fixed point of the cannibal model, whose losses are c*y. What are the prey's losses here?",
+        ),
+        Mistake(
             "still-scaled",
             [1 / r, 1 - 2 / r],
             "Your second entry ignores the appetite. Is it still v, the rescaled number of predators?",

@@ -270,7 +270,7 @@ _mean_odds = edited(_fractions, _shares=edited(_shares, {"y / (x + y)": "y / x"}
 
 
 def _fractions_cases(rng: np.random.Generator) -> list[Inputs]:
-    """No cell is chaotic or nearly extinct. The second grid has both kinds of death, the third a slow invasion."""
+    """No cell is chaotic or nearly extinct. Later grids have both kinds of death, a slow invasion, and wide swings."""
     return [
         {
             "c_values": _axis(rng, *cs),
@@ -283,6 +283,7 @@ def _fractions_cases(rng: np.random.Generator) -> list[Inputs]:
             ((0.2, 0.8, 3), (1.7, 2.3, 2), 0.1),
             ((0.3, 0.6, 2), (0.6, 4.2, 3), 0.01),
             ((0.1, 0.3, 2), (2.08, 2.4, 2), 1e-6),
+            ((0.4, 0.58, 2), (2.85, 2.87, 2), 0.001),
         ]
     ]
 

@@ -519,7 +519,12 @@ enrichment_limit = Exercise(
     "enrichment_limit",
     Formula(2 * NEEDED + 1 / (alpha * h), HUNTING | {"r": (0.5, 2.0)}, derived={"x_star": NEEDED}),
     mistakes=[
-        Mistake("invasion", NEEDED, "That is where the predators can first live. There D is 0, and we want T = 0."),
+        Mistake(
+            "invasion",
+            NEEDED,
+            "That is where the predators can first live, and there D is 0. If you did solve T = 0, check the "
+            "derivative of the logistic term in your Jacobian.",
+        ),
         Mistake(
             "lost-two",
             NEEDED + 1 / (alpha * h),

@@ -64,7 +64,7 @@ def _explain_values(
     plain = next(itertools.chain(clues.layout(trial), experiments.neighbour(trial, others, clock.share(0.1))), None)
     if plain:
         return _tell(fault, "clue", plain, [example])
-    clue = next(_clues(trial, case, clock.share(0.25)), None)
+    clue = next(_clues(trial, case, clock.share(0.4)), None)
     claim, evidence = next(probes.broken_facts(trial, facts, case, clock.share(0.2)), ("", ""))
     found = None
     if _can_be_repaired(trial, clue):
@@ -73,7 +73,9 @@ def _explain_values(
         found = repair(name, namespace, None if kind.is_equation else formula, judge, clock)
 
     if found:
-        _tell(fault, "slip", found, [clue.sentence if clue and clue.name == "ignored-input" else example])
+        ignored = [clue.sentence] if clue and clue.name == "ignored-input" else []
+        broken = [f"{claim} {evidence}"] if claim and not isinstance(kind, Function) else []
+        _tell(fault, "slip", found, [*broken, *ignored, example])
     elif fault.diagnosis == "loose-tolerance":
         return None
     elif clue and not (claim and clue.name in _FAINT):
@@ -102,7 +104,8 @@ def _clues(trial: Trial, case: Case, clock: Clock) -> Iterator[Clue]:
     yield from clues.conversion(trial, part)
     yield from clues.unfinished(trial, case)
     yield from experiments.unread(trial)
-    yield from experiments.dependence(trial, part, clock.share(0.6))
+    yield from experiments.short_run(trial, clock.share(0.5))
+    yield from experiments.dependence(trial, part, clock.share(0.5))
     yield from clues.symptom(trial, case)
     yield from experiments.fraction(trial, clock.share(0.3))
     yield from experiments.special_case(trial, part, clock)

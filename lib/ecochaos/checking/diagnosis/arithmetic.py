@@ -62,6 +62,12 @@ def _terms(source: Source) -> list[Any]:
     ]
 
 
+def _scalable(source: Source) -> list[Any]:
+    """Return the terms but for a compared sum or number, where a factor could smuggle in a new inequality."""
+    sides = {node for node, parent in source.parent.items() if isinstance(parent, ast.Compare)}
+    return [node for node in _terms(source) if node not in sides or not (is_number(node) or _sign(node) in ("+", "-"))]
+
+
 def signs(source: Source) -> Iterator[Edit]:
     for node in sorted(_terms(source), key=lambda node: _sign(node) in ("+", "-")):
         yield source.edit("sign", node, f"-{source.atom(node)}")
@@ -198,7 +204,7 @@ def names(source: Source, alike: bool) -> Iterator[Edit]:
 
 def factors(source: Source) -> Iterator[Edit]:
     """A lost name, as a factor or as a term."""
-    places = [(node, source.names_at(node)) for node in _terms(source)]
+    places = [(node, source.names_at(node)) for node in _scalable(source)]
     for rank in range(max((len(known) for _, known in places), default=0)):
         for node, known in places:
             for name in known[rank : rank + 1]:
@@ -213,7 +219,7 @@ def long_shots(source: Source) -> Iterator[Edit]:
     for node in filter(is_number, quantities(source)):
         for new in (*source.names_at(node), *range(-12, 13)):
             yield source.edit("number", node, str(new))
-    for node in _terms(source):
+    for node in _scalable(source):
         known = source.names_at(node)[:8]
         for other in (*own, *(f"1 {sign} {name}" for name in known for sign in "-+"), 3, 4, 100, 2 * math.pi):
             yield from (source.edit("factor", node, f"{source.atom(node)} {sign} ({other})") for sign in "*/")

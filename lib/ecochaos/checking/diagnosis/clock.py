@@ -8,6 +8,7 @@ from types import FrameType
 from typing import Any, TypeVar
 
 from ecochaos.checking.cells import OWN_FILE
+from ecochaos.checking.guards import is_delicate
 
 T = TypeVar("T")
 
@@ -37,11 +38,12 @@ class Clock:
             return None
 
         def trace(frame: FrameType, event: str, _: Any) -> Any:
-            if event in ("call", "line") and now() > end and _can_stop(frame, event):
+            is_over = now() > end and (event == "line" or (event == "call" and not _is_tidying(frame)))
+            if is_over and not is_delicate(frame, base):
                 raise _TimeUp
             return trace if frame.f_code.co_filename == OWN_FILE or "ecochaos.exercises" in _module(frame) else None
 
-        previous = sys.gettrace()
+        previous, base = sys.gettrace(), sys._getframe()
         sys.settrace(trace)
         try:
             return call()
@@ -55,14 +57,7 @@ def _module(frame: FrameType) -> str:
     return frame.f_globals.get("__name__") or ""
 
 
-def _can_stop(frame: FrameType, event: str) -> bool:
-    """An exception is lost in a finaliser, and leaves a half-done import or compilation broken for good."""
-    is_tidying = frame.f_code.co_name.startswith("__") or frame.f_code.co_flags & inspect.CO_GENERATOR
-    if event == "call" and is_tidying:
-        return False
-    caller: FrameType | None = frame
-    while caller is not None and caller.f_code is not Clock.attempt.__code__:
-        if _module(caller).lstrip("_").startswith(("importlib", "frozen_importlib", "numba", "llvmlite", "weakref")):
-            return False
-        caller = caller.f_back
-    return True
+def _is_tidying(frame: FrameType) -> bool:
+    """An exception that is raised as a finaliser begins would be lost."""
+    code = frame.f_code
+    return code.co_name.startswith("__") or bool(code.co_flags & inspect.CO_GENERATOR) or "weakref" in _module(frame)

@@ -113,8 +113,8 @@ def conversion(trial: Trial, part: Part) -> Iterator[Clue]:
     for decimals in range(7) if is_varied or not trial.inputs[0] else ():
         if np.allclose(got, wanted.round(decimals), rtol=1e-12, atol=0) and got.any():
             yield Clue("rounded", f"{part.subject} is rounded too much. Keep more of its digits.")
-    if is_varied and np.array_equal(got, np.trunc(wanted.real)) and got.any():
-        yield Clue("rounded", f"{part.subject} has lost its fractions. Is it kept in an array of whole numbers?")
+    if is_varied and is_discrete(got) and not is_discrete(wanted) and len(np.unique(got)) > 3:
+        yield Clue("rounded", f"{part.subject} has lost its fractions. Is it rounded, or kept in an array of ints?")
     if not kind.is_far(got, wanted):
         return
     for name, undo, words in _CONVERSIONS if is_varied or not is_discrete(wanted) else ():
@@ -125,19 +125,29 @@ def conversion(trial: Trial, part: Part) -> Iterator[Clue]:
     if is_varied and kind.close(got, wanted.real).all():
         yield Clue("real-part", f"{part.subject} has lost its imaginary part.")
     if is_varied and np.isfinite(got).all() and got.any():
-        ratio, gap = (got / wanted)[np.abs(wanted).argmax()], (got - wanted).mean()
-        if (
-            np.abs(got - ratio * wanted).max() < 1e-3 * np.abs(got - wanted).max()
-            and kind.close(got / ratio, wanted).all()
-        ):
-            way = "too large" if abs(ratio) > 1 else "too small"
-            yield Clue(
-                "constant-ratio", f"{part.subject} is {way} by the same factor in every case, so a constant is off."
-            )
-        if np.abs(got - wanted - gap).max() < 1e-3 * abs(gap) and kind.close(got - gap, wanted).all():
-            yield Clue(
-                "constant-gap", f"{part.subject} is off by the same amount in every case. Check its constant term."
-            )
+        yield from _proportion(trial, part, got, wanted, is_known)
+
+
+def _proportion(trial: Trial, part: Part, got: np.ndarray, wanted: np.ndarray, kept: np.ndarray) -> Iterator[Clue]:
+    """A constant ratio or gap, or a ratio that is a power of one input."""
+
+    def explains(undone: np.ndarray) -> bool:
+        is_most = np.abs(undone - wanted).max() < 0.02 * np.abs(got - wanted).max()
+        return bool(is_most and trial.kind.close(undone, wanted).all())
+
+    ratio = (got / wanted)[np.abs(wanted).argmax()]
+    if explains(got / ratio):
+        way = "too large" if abs(ratio) > 1 else "too small"
+        yield Clue("constant-ratio", f"{part.subject} is {way} by the same factor in every case. A constant is off.")
+    if explains(got - (got - wanted).mean()):
+        yield Clue("constant-gap", f"{part.subject} is off by the same amount in every case. Check its constant term.")
+    counts = [len(part.of(values)) for values in trial.wanted]
+    for name, example in trial.inputs[0].items():
+        if isinstance(example, int | float | np.ndarray):
+            sizes = np.repeat([len(at[name]) if np.ndim(at[name]) else at[name] for at in trial.inputs], counts)[kept]
+            if any(explains(got * (sizes + 0j) ** power) for power in (1, -1, 0.5, -0.5, 2, -2)):
+                what = f"the length of {name}" if np.ndim(example) else name
+                yield Clue("partial-ratio", f"{part.subject} is off by a factor that depends only on {what}.")
 
 
 def unfinished(trial: Trial, first: Case) -> Iterator[Clue]:
@@ -176,7 +186,8 @@ def inaccuracy(trial: Trial) -> Iterator[Clue]:
     is_numerical = not isinstance(trial.kind, Formula) and not (trial.kind.is_exact and trial.inputs[0])
     pairs = [(case.got.ravel(), case.wanted.ravel()) for case in cases(trial)]
     if is_numerical and all(np.allclose(got, wanted, rtol=3e-3, atol=0) for got, wanted in pairs):
-        yield Clue("inaccurate", "Your answer is within 0.3% of the right one, but the task asks for more accuracy.")
+        causes = "A rough method can do that, and so can a small slip."
+        yield Clue("inaccurate", f"Your answer is off by under 0.3%, but by more than the task allows. {causes}")
 
 
 def whereabouts(trial: Trial) -> str:

@@ -85,7 +85,12 @@ def calls(source: Source) -> Iterator[Edit]:
             yield Edit("function", node, ((end - len(name), end, other),))
         if name in _ONE_TO_ONE and len(node.args) == 1:
             yield source.edit("function", node, source[node.args[0]])
-        if len(node.args) == 1 and isinstance(inner := node.args[0], ast.Call) and len(inner.args) == 1:
+        if (
+            len(node.args) == 1
+            and isinstance(inner := node.args[0], ast.Call)
+            and len(inner.args) == 1
+            and "arg" not in name
+        ):
             yield source.swap("order", node.func, inner.func, node)
         if name in _ALONG_AN_AXIS and "axis" not in given:
             yield from (_with_keyword(source, "axis", node, f"axis={axis}") for axis in (0, 1, -1))

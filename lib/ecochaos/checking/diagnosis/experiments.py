@@ -88,6 +88,21 @@ def _changed(trial: Trial, at: Inputs, name: str) -> Inputs:
     return {**at, name: old * 0.97} if is_fractional else at
 
 
+def short_run(trial: Trial, clock: Clock) -> Iterator[Clue]:
+    """Over a long time one wrong equation spoils every variable. Over a very short time it spoils only its own."""
+    at, names = failures(trial)[0].at, trial.kind.part_names(trial.wanted[0])
+    if "time" not in at or len(names) != trial.wanted[0].size or not trial.kind.labels:
+        return
+    early, later = (probe(trial, {**at, "time": at["time"] * share}, clock) for share in (1e-6, 2e-6))
+    if early and later and trial.kind.difference(early.got, early.wanted) is None:
+        agree = np.isclose((later.got - early.got).ravel(), (later.wanted - early.wanted).ravel(), rtol=0.01, atol=0)
+        if wrong := [name for name, is_right in zip(names, agree, strict=True) if not is_right]:
+            yield Clue("rate", f"From the very start, the rate of change of {listed(wrong, 'and')} is wrong.")
+        else:
+            causes = "Check the solver's rtol and atol, and that every term is worked out from the present state."
+            yield Clue("drift", f"Your solution sets off at the right rates, and drifts later. {causes}")
+
+
 def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
     """It is right when an input is 0 or 1, or when two are equal."""
     bases = [case for case in failures(trial) if not part.is_right(case)][:3]

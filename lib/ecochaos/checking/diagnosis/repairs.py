@@ -13,14 +13,15 @@ from ecochaos.checking.diagnosis import arithmetic, coding, program
 from ecochaos.checking.diagnosis.clock import Clock
 from ecochaos.checking.diagnosis.clues import Clue
 from ecochaos.checking.diagnosis.edits import SLIPS, Edit, Source
-from ecochaos.checking.diagnosis.probes import Case, is_discrete
+from ecochaos.checking.diagnosis.probes import Case, failures, is_discrete
 from ecochaos.checking.formulas import Formula
 from ecochaos.checking.kinds import Inputs, Trial
 from ecochaos.checking.values import read_values
 from ecochaos.checking.verdicts import Wrong, brief
 
+Edits = Callable[[Source], Iterator[Edit]]
 # The likeliest slips, and those with the fewest candidates, come first.
-_EDITS: list[Callable[[Source], Iterator[Edit]]] = [
+_LIKELY: list[Edits] = [
     coding.ranges,
     arithmetic.signs,
     arithmetic.brackets,
@@ -31,12 +32,15 @@ _EDITS: list[Callable[[Source], Iterator[Edit]]] = [
     arithmetic.removals,
     arithmetic.operators,
     arithmetic.numbers,
+]
+# These are so many that one may pass by luck, unless it has to hit several exact values.
+_SPECULATIVE: list[Edits] = [
     partial(arithmetic.names, alike=False),
     arithmetic.constants,
     coding.functions,
     arithmetic.factors,
-    arithmetic.long_shots,
 ]
+_OF_SHAPE: list[Edits] = [coding.indices, coding.ranges, coding.calls, coding.lines]
 _WHOLE = "your answer"
 
 
@@ -45,6 +49,9 @@ class Judge(Protocol):
 
     point: Mapping[str, Any] | None
     """The values of the symbols at which to screen, if the answer is written in symbols."""
+
+    edits: list[Edits]
+    """What is worth trying, in order."""
 
     def is_original(self, candidate: Any, at_point: bool) -> bool: ...
 
@@ -61,6 +68,9 @@ class ValueJudge:
         self._trial, self._case, self._is_endless, kind = trial, case, is_endless, trial.kind
         self.point = kind.complete(case.at) if isinstance(kind, Formula) else None
         self._before = kind.agreement(case.got, case.wanted)
+        self.edits = [*_OF_SHAPE, *_LIKELY] if trial.got and case.got.size != case.wanted.size else [*_LIKELY]
+        if not trial.got or 2 * len(failures(trial)) > len(trial.inputs):
+            self.edits += [*_SPECULATIVE, arithmetic.long_shots]
 
     def _value(self, candidate: Any, at: Inputs, at_point: bool = False) -> np.ndarray:
         kind = self._trial.kind
@@ -100,7 +110,7 @@ class ValueJudge:
 
 class ConditionJudge:
     def __init__(self, survey: Survey) -> None:
-        self._survey = survey
+        self._survey, self.edits = survey, [*_LIKELY, *_SPECULATIVE]
         self._chosen = np.concatenate([np.flatnonzero(survey.holds != survey.wanted)[:100], np.arange(200)])
         self.point: Mapping[str, Any] | None = dict(zip(survey.kind.ranges, survey.points[self._chosen].T, strict=True))
 
@@ -155,7 +165,7 @@ class _Search:
 
     def run(self, clock: Clock) -> Clue | None:
         source, seen, partly = Source(self._lines.text, self._lines.symbols), {self._lines.text}, None
-        for edits in _EDITS:
+        for edits in self._judge.edits:
             for edit in source.with_repeats(edits(source)):
                 if clock.left <= 0:
                     return partly
@@ -188,4 +198,6 @@ class _Search:
         opening = "" if self._lines.is_typed else "Look at your formula as SymPy prints it. "
         change = "The same small change, wherever that occurs," if edit.is_repeated else "One small change there"
         sentence = f"{opening}{SLIPS[edit.slip].format(f'`{term}`')}{place}. {change} would make {mended} right."
+        if self._judge.point:  # in algebra, a change in one place can happen to make up for a slip in another
+            sentence += " If that part is as you meant it, the slip is elsewhere in your working."
         return Clue(edit.slip, sentence)

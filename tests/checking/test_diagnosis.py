@@ -164,6 +164,7 @@ def test_numbas_complaint_gives_way_to_pythons():
         ({"level": sp.sin(a + b) ** 2 + sp.cos(b) + 7 * a}, "fact", "unchanged. With a="),
         ({"flow": lambda a, b, t: np.exp([-a * t - t**2, -a * b * t])}, "rate", "rate of change of v is"),
         ({"flow": lambda a, b, t: np.exp([-a * t - t**2, -b * t])}, "drift", "drifts later"),
+        ({"peak": b / (a + a * b + 1)}, "exchanged", "a and b mixed up"),
         ({"golden": 1.618}, "rounded", "digits"),
     ],
 )

@@ -123,7 +123,7 @@ class Plot(Kind):
         if match.is_coarse:
             return Wrong(f"Your points lie on {trace.name}, but are too far apart to show it. Use more.", "too-coarse")
         if match.is_buried:
-            advice = "Are your values exact, and is the range the one that the task asks for?"
+            advice = "Is something else drawn along with it? Are your values exact, and is the range right?"
             return Wrong(f"Your plot passes along {trace.name}, but it also strays from it. {advice}")
         if match.covered > 0.2 and match.gap is not None:
             place = f"It is missing, or out of place, near {match.gap[0]:.3g} on the horizontal axis."

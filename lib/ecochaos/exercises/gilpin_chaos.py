@@ -126,6 +126,9 @@ class _ReturnMap(Plot):
         is_inside = (top[:, 0].min() <= across) & (across <= top[:, 0].max())
         if not np.any(is_inside & (np.abs(up - curve(across)) < 1.2)):
             raise Wrong(ANOTHER_K, "another-k")
+        if len(across) < 105:  # the cell's run has about 140 peaks
+            message = f"You have only {len(across)} dots. Each peak but the last should be paired with the next."
+            raise Wrong(message, "incomplete")
 
 
 @cache

@@ -210,6 +210,12 @@ cycle_multiplier = Exercise(
     Formula(4 + 2 * r - r**2, CYCLING),
     mistakes=[
         Mistake(
+            "wrong-product",
+            4 - 2 * r - r**2,
+            "You would get that from ab = 1/r**2. But 1/r**2 is (1 - a)*(1 - b), so work out ab from that and the sum. "
+            "If your ab is right, check the signs as you expand.",
+        ),
+        Mistake(
             "fixed-point-twice",
             (2 - r) ** 2,
             "That is the multiplier of two steps at the fixed point. The cycle visits two other points.",

@@ -86,7 +86,8 @@ def _interval_cases(rng: np.random.Generator) -> list[Inputs]:
         {"low": round(round(low, 5) + 3e-7, 7), "high": round(round(low + width, 5) + 7e-7, 7)}
         for low, width in zip(starts.tolist(), widths, strict=True)
     ]
-    return [*found, {"low": 0.375, "high": 0.5}, {"low": 0.75, "high": 0.875}]
+    wide = [{"low": round(float(rng.uniform(0.05, 0.15)), 3), "high": high} for high in (0.41, 0.93)]
+    return [*found, *wide, {"low": 0.375, "high": 0.5}, {"low": 0.75, "high": 0.875}]
 
 
 def _point(answer: Any) -> dict[str, float]:

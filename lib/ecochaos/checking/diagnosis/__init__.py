@@ -64,8 +64,8 @@ def _explain_values(
     plain = next(itertools.chain(clues.layout(trial), experiments.neighbour(trial, others, clock.share(0.1))), None)
     if plain:
         return _tell(fault, "clue", plain, [example])
+    claim, evidence = next(probes.broken_facts(trial, facts, case, clock.share(0.25)), ("", ""))
     clue = next(_clues(trial, case, clock.share(0.4)), None)
-    claim, evidence = next(probes.broken_facts(trial, facts, case, clock.share(0.2)), ("", ""))
     found = None
     if _can_be_repaired(trial, clue):
         formula = clock.attempt(lambda: kind.entries(trial.answer).tolist()) if isinstance(kind, Formula) else None
@@ -105,6 +105,7 @@ def _clues(trial: Trial, case: Case, clock: Clock) -> Iterator[Clue]:
     yield from clues.unfinished(trial, case)
     yield from experiments.unread(trial)
     yield from experiments.short_run(trial, clock.share(0.5))
+    yield from experiments.exchange(trial, clock.share(0.3))
     yield from experiments.dependence(trial, part, clock.share(0.5))
     yield from clues.symptom(trial, case)
     yield from experiments.fraction(trial, clock.share(0.3))

@@ -73,7 +73,8 @@ def calls(source: Source) -> Iterator[Edit]:
     for node in source.nodes:
         if isinstance(node, ast.Attribute) and node.attr == "T":
             yield source.edit("axis", node, source[node.value])
-        if isinstance(node, ast.Tuple | ast.List | ast.Call):
+        is_declaration = called(getattr(source.parent[node], "value", None)) == "symbols"
+        if isinstance(node, ast.Tuple | ast.List | ast.Call) and not is_declaration:
             parts = node.args if isinstance(node, ast.Call) else node.elts
             for first, second in itertools.combinations(parts if len(parts) < 8 else (), 2):
                 if not is_number(first) or not is_number(second) or len(parts) == 2:
@@ -118,6 +119,13 @@ def functions(source: Source) -> Iterator[Edit]:
                 yield source.edit("axis", node, f"{node.id}[:, None]")
             if isinstance(parent, ast.Return) or isinstance(getattr(parent, "op", None), ast.MatMult):
                 yield source.edit("axis", node, f"{source.atom(node)}.T")
+
+
+def extra_lines(source: Source) -> Iterator[Edit]:
+    for node in source.nodes:
+        is_nested = source.parent[node] is not source.tree
+        if is_nested and isinstance(node, ast.Assign | ast.AugAssign | ast.Expr | ast.Continue | ast.Break | ast.If):
+            yield source.edit("extra-line", node, "pass")
 
 
 def lines(source: Source) -> Iterator[Edit]:
@@ -172,5 +180,3 @@ def _rearranged(source: Source, owner: Any, block: list[Any]) -> Iterator[Edit]:
         for loop in block[at + 1 :]:
             if isinstance(loop, ast.For | ast.While | ast.FunctionDef) and isinstance(line, ast.Assign):
                 yield moved("line-order", line, loop.body[0], after=False)
-        if not isinstance(line, ast.Return | ast.FunctionDef):
-            yield source.edit("extra-line", line, "pass")

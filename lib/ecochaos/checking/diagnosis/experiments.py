@@ -11,7 +11,7 @@ import sympy as sp
 
 from ecochaos.checking.diagnosis.clock import Clock
 from ecochaos.checking.diagnosis.clues import Clue, Part, listed
-from ecochaos.checking.diagnosis.probes import cases, failures, is_discrete, probe
+from ecochaos.checking.diagnosis.probes import Case, cases, failures, is_discrete, probe, value
 from ecochaos.checking.formulas import Formula
 from ecochaos.checking.functions import Function
 from ecochaos.checking.kinds import Compared, Inputs, Kind, Trial
@@ -88,6 +88,20 @@ def _changed(trial: Trial, at: Inputs, name: str) -> Inputs:
     return {**at, name: old * 0.97} if is_fractional else at
 
 
+def exchange(trial: Trial, clock: Clock) -> Iterator[Clue]:
+    """Two inputs have changed places."""
+    wrong = failures(trial)
+
+    def is_right(case: Case, first: str, second: str) -> bool:
+        at = {**case.at, first: case.at[second], second: case.at[first]}
+        return trial.kind.difference(value(trial, at), case.wanted) is None
+
+    names = [name for name, given in trial.inputs[0].items() if isinstance(given, float)]
+    for pair in itertools.combinations(names if wrong[1:] and not is_discrete(wrong[0].wanted) else (), 2):
+        if all(clock.attempt(partial(is_right, case, *pair)) for case in wrong[:4]):
+            yield Clue("exchanged", f"Your answer has the roles of {pair[0]} and {pair[1]} mixed up.")
+
+
 def short_run(trial: Trial, clock: Clock) -> Iterator[Clue]:
     """Over a long time one wrong equation spoils every variable. Over a very short time it spoils only its own."""
     at, names = failures(trial)[0].at, trial.kind.part_names(trial.wanted[0])
@@ -96,7 +110,10 @@ def short_run(trial: Trial, clock: Clock) -> Iterator[Clue]:
     early, later = (probe(trial, {**at, "time": at["time"] * share}, clock) for share in (1e-6, 2e-6))
     if early and later and trial.kind.difference(early.got, early.wanted) is None:
         agree = np.isclose((later.got - early.got).ravel(), (later.wanted - early.wanted).ravel(), rtol=0.01, atol=0)
-        if wrong := [name for name, is_right in zip(names, agree, strict=True) if not is_right]:
+        if not agree.any():
+            causes = "Check what the rates have in common, and the time whose state you return."
+            yield Clue("rate", f"Even over a very short time, every variable changes by the wrong amount. {causes}")
+        elif wrong := [name for name, is_right in zip(names, agree, strict=True) if not is_right]:
             yield Clue("rate", f"From the very start, the rate of change of {listed(wrong, 'and')} is wrong.")
         else:
             causes = "Check the solver's rtol and atol, and that every term is worked out from the present state."
@@ -106,21 +123,23 @@ def short_run(trial: Trial, clock: Clock) -> Iterator[Clue]:
 def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
     """It is right when an input is 0 or 1, or when two are equal."""
     bases = [case for case in failures(trial) if not part.is_right(case)][:3]
-    names = [name for name, value in trial.inputs[0].items() if isinstance(value, float)]
-    if len(bases) < 2 or not trial.kind.is_exact or all(map(is_discrete, trial.wanted)):
+    names = [name for name, given in trial.inputs[0].items() if isinstance(given, float)]
+    if len(bases) < 2 or all(map(is_discrete, trial.wanted)):
         return
     settings: list[tuple[str, Any]] = [(name, 0.0) for name in names]
     settings += [(name, 1.0) for name in names if max(at[name] for at in trial.inputs) > 0.7]
-    for name, value in (*settings, *itertools.combinations(names, 2)):
+    for name, special in (*settings, *itertools.combinations(names, 2)):
         values = []
         for base in bases:
-            case = probe(trial, {**base.at, name: base.at.get(value, value)}, clock)
+            case = probe(trial, {**base.at, name: base.at.get(special, special)}, clock)
             if not case or not part.is_right(case):
                 break
             values.append(np.abs(part.of(case.wanted)).sum())
-        if len(values) == len(bases) and np.ptp(values) > 1e-9:
-            shown = value if isinstance(value, str) else f"{value:g}"
-            advice = f"Have you mixed up {name} and {value}?" if value in names else f"Look at where {name} comes in."
+        if len(values) == len(bases) and np.ptp(values) > 100 * trial.kind.tolerance:
+            shown = special if isinstance(special, str) else f"{special:g}"
+            advice = (
+                f"Have you mixed up {name} and {special}?" if special in names else f"Look at where {name} comes in."
+            )
             yield Clue("special-case", f"{part.subject} is right when {name} = {shown}, but not in general. {advice}")
 
 

@@ -31,7 +31,8 @@ _HAS_EFFECT = re.compile(
 )
 _WITHHELD = {"open", "input", "exec", "eval", "compile", "globals", "vars", "getattr", "setattr", "delattr", "help"}
 _WITHHELD |= {"breakpoint", "exit", "quit", "get_ipython"}
-_CHANGES_THE_MACHINE = re.compile(r"os\.(?!listdir|scandir|walk)|shutil\.|subprocess\.|socket\.")
+_OF_AN_EVENT = ("direction", "terminal")  # which `solve_ivp` has people set on a function
+_CHANGES_THE_MACHINE = re.compile(r"os\.(?!listdir|scandir|walk|kill)|shutil\.|subprocess\.|socket\.")
 _SEALED: set[int] = set()  # the threads that may change no file
 
 
@@ -64,7 +65,8 @@ def globals_of(code: CodeType) -> frozenset[str]:
     names = set()
     for step in dis.get_instructions(code):
         is_attribute = step.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM")
-        if step.opname in ("STORE_ATTR", "DELETE_ATTR") or (is_attribute and _HAS_EFFECT.fullmatch(step.argval)):
+        is_stored = step.opname in ("STORE_ATTR", "DELETE_ATTR") and step.argval not in _OF_AN_EVENT
+        if is_stored or (is_attribute and _HAS_EFFECT.fullmatch(step.argval)):
             raise NotIsolated(step.argval)
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
             names.add(step.argval)
@@ -125,6 +127,7 @@ class Copier:
         cells = tuple(CellType() for _ in function.__closure__ or ())
         made = self._made[id(function)] = FunctionType(_relabelled(function.__code__), names, closure=cells)
         names |= self.namespace(globals_of(function.__code__), function.__globals__)
+        vars(made).update({name: value for name, value in vars(function).items() if name in _OF_AN_EVENT})
         made.__defaults__, made.__kwdefaults__ = self.copy(function.__defaults__), self.copy(function.__kwdefaults__)
         for cell, original in zip(cells, function.__closure__ or (), strict=True):
             cell.cell_contents = self.copy(original.cell_contents)

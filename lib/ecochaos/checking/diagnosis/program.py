@@ -84,6 +84,8 @@ def _changed(statement: ast.stmt) -> set[str]:
         match node:
             case ast.Name(id=name, ctx=ast.Store()) | ast.Subscript(value=ast.Name(id=name), ctx=ast.Store()):
                 names.add(name)
+            case ast.Attribute(value=ast.Name(id=name), ctx=ast.Store()):
+                names.add(name)
             case ast.Attribute(value=ast.Name(id=name), attr=method) if method in _CHANGES_IN_PLACE:
                 names.add(name)
     return names

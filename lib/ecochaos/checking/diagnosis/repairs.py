@@ -26,6 +26,7 @@ _LIKELY: list[Edits] = [
     arithmetic.signs,
     arithmetic.brackets,
     coding.calls,
+    coding.extra_lines,
     partial(arithmetic.names, alike=True),
     coding.lines,
     coding.indices,

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -243,7 +244,7 @@ def orbit(x0, a, b, steps):
     return counts
 """
     assert "first off at year 1" in str(check(cell))
-    assert 1.7 <= next(ticks) < 2
+    assert 1.7 <= next(ticks) < 2 and sys.exception() is None
 
 
 def test_answers_that_behave_alike_are_known_however_they_are_written():

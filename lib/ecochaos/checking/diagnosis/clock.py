@@ -1,5 +1,6 @@
 """Shares out the time that a diagnosis may take."""
 
+import dis
 import inspect
 import sys
 import time
@@ -37,11 +38,15 @@ class Clock:
         if now() > end:
             return None
 
-        def trace(frame: FrameType, event: str, _: Any) -> Any:
-            is_over = now() > end and (event == "line" or (event == "call" and not _is_tidying(frame)))
-            if is_over and not is_delicate(frame, base):
+        def stop_if_late(frame: FrameType) -> None:
+            if now() > end and not is_delicate(frame, base):
                 raise _TimeUp
-            return trace if frame.f_code.co_filename == OWN_FILE or "ecochaos.exercises" in _module(frame) else None
+
+        def trace(frame: FrameType, *_: Any) -> Any:
+            if now() > end and not _is_tidying(frame):
+                stop_if_late(frame)
+            is_watched = frame.f_code.co_filename == OWN_FILE or "ecochaos.exercises" in _module(frame)
+            return _at_each_turn(stop_if_late) if is_watched else None
 
         previous, base = sys.gettrace(), sys._getframe()
         sys.settrace(trace)
@@ -51,6 +56,21 @@ class Clock:
             return None
         finally:
             sys.settrace(previous)
+
+
+def _at_each_turn(action: Callable[[FrameType], None]) -> Any:
+    """Return a tracer that acts as a loop comes round. An exception at just any line can corrupt an `except` block."""
+    last = -1
+
+    def trace(frame: FrameType, event: str, _: Any) -> Any:
+        nonlocal last
+        if event == "line":
+            is_turn, last = frame.f_lasti <= last, frame.f_lasti
+            if is_turn and dis.opname[frame.f_code.co_code[last]] != "PUSH_EXC_INFO":
+                action(frame)
+        return trace
+
+    return trace
 
 
 def _module(frame: FrameType) -> str:

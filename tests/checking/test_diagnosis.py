@@ -18,6 +18,7 @@ from ecochaos.checking import (
     Lesson,
     Numbers,
     cases,
+    cells,
     diagnosis,
     edited,
     guards,
@@ -75,9 +76,9 @@ def time_enough(monkeypatch):
     monkeypatch.setattr(diagnosis, "SECONDS", 120)
 
 
-def check(*cells, name=None, **given):
+def check(*texts, name=None, **given):
     space = {"__name__": "__main__", "lesson": Lesson("test", *EXERCISES), **given}
-    for cell in (SET_UP, *cells):
+    for cell in (SET_UP, *texts):
         exec(cell, space)
     name = name or next(exercise.name for exercise in EXERCISES if exercise.name in space)
     with pytest.raises(CheckFailed) as failure:
@@ -252,3 +253,18 @@ def test_answers_that_behave_alike_are_known_however_they_are_written():
         check(cell)._for_marking["behaviour"] for cell in ["level = (a + 2)/b", "level = 2.0/b + a/b", "level = a/b"]
     )
     assert are_alike(first, same) and not are_alike(first, other)
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "while True:\n try:\n  1/0\n except Exception:\n  pass",
+        "try:\n 1/0\nexcept Exception:\n while True:\n  try: [][1]\n  except IndexError: continue\n  finally: x = 1",
+        "import itertools\nsum(1 for _ in itertools.count())",
+    ],
+)
+def test_an_endless_candidate_is_stopped_cleanly_wherever_it_has_got_to(loop):
+    code = compile(loop, cells.OWN_FILE, "exec")
+    for microseconds in range(1, 300):
+        assert clock.Clock(1).attempt(lambda: exec(code, {}) or "finished", 1e-6 * microseconds) is None
+        assert sys.exception() is None

@@ -46,7 +46,7 @@ class Clock:
             if now() > end and not _is_tidying(frame):
                 stop_if_late(frame)
             is_watched = frame.f_code.co_filename == OWN_FILE or "ecochaos.exercises" in _module(frame)
-            return _at_each_turn(stop_if_late) if is_watched else None
+            return _at_each_turn(stop_if_late, frame.f_lasti) if is_watched else None
 
         previous, base = sys.gettrace(), sys._getframe()
         sys.settrace(trace)
@@ -58,9 +58,8 @@ class Clock:
             sys.settrace(previous)
 
 
-def _at_each_turn(action: Callable[[FrameType], None]) -> Any:
+def _at_each_turn(action: Callable[[FrameType], None], last: int) -> Any:
     """Return a tracer that acts as a loop comes round. An exception at just any line can corrupt an `except` block."""
-    last = -1
 
     def trace(frame: FrameType, event: str, _: Any) -> Any:
         nonlocal last

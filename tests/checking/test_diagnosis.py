@@ -127,6 +127,10 @@ def test_only_the_learners_own_words_are_quoted_so_no_fix_is_given():
         assert (quoted := re.findall("`(.*?)`", finding)) and all(words in cell for words in quoted)
 
 
+def test_where_two_places_would_do_both_are_named():
+    assert re.search(r"`a\*b`.* or else in `rest`", str(check("rest = a*b\npeak = a/(b - rest + 1)")))
+
+
 def test_a_formula_with_no_cell_behind_it_is_searched_as_it_prints():
     assert "as SymPy prints it. Check the sign of" in str(check(level=(-a - 1) / b))
 

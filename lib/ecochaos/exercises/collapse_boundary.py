@@ -421,6 +421,12 @@ compiled_orbit = Exercise(
             "Your populations can become negative. Apply rule 5 to both of them in every generation.",
         ),
         Mistake(
+            "floor-not-carried",
+            lambda *arguments: np.maximum(edited(_orbit, _next_generation=_totals)(*arguments), 0),
+            "You store 0 in place of a negative population, but go on from the negative value. Rule 5 changes the "
+            "state itself.",
+        ),
+        Mistake(
             "negative-ordinary",
             edited(_orbit, _next_generation=_floor_on_y_alone),
             "Your x goes negative when the cannibals want more victims than there are. Apply rule 5 to x as well as y.",

@@ -269,6 +269,12 @@ def _fractions(c_values: Any, r_values: Any, p: float, transient: int, steps: in
 _mean_odds = edited(_fractions, _shares=edited(_shares, {"y / (x + y)": "y / x"}))
 
 
+def _fractions_of_totals(*arguments: Any) -> np.ndarray:
+    totals = (edited(_fractions, _shares=edited(_shares, {"y / (x + y)": part})) for part in ("y", "x + y"))
+    cannibals, everyone = (total(*arguments) for total in totals)
+    return np.asarray(cannibals / everyone)
+
+
 def _fractions_cases(rng: np.random.Generator) -> list[Inputs]:
     """No cell is chaotic or nearly extinct. Later grids have both kinds of death, a slow invasion, and wide swings."""
     return [
@@ -487,6 +493,11 @@ fraction_sweep = Exercise(
             "wrong-divisor",
             lambda cs, rs, p, transient, steps: _fractions(cs, rs, p, transient, steps) * steps / (transient + steps),
             "You leave the transient out of the sum, but still count it when you divide.",
+        ),
+        Mistake(
+            "ratio-of-means",
+            _fractions_of_totals,
+            "You add up the animals first and divide afterwards. Find the share in each generation, and average that.",
         ),
         Mistake("odds", _mean_odds, "You average y/x. The cannibals' share of all the animals is y / (x + y)."),
         Mistake(

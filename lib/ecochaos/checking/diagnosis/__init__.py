@@ -78,6 +78,8 @@ def _explain_values(
         _tell(fault, "slip", found, [*broken, *ignored, example])
     elif fault.diagnosis == "loose-tolerance":
         return None
+    elif clue and clue.name == "rate":  # by the end, the example is off in every variable
+        _tell(fault, "clue", clue, [])
     elif clue and not (claim and clue.name in _FAINT):
         _tell(fault, "clue", clue, [f"{claim} {evidence}" if claim else example, example])
     elif claim:

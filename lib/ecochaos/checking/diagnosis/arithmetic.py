@@ -81,7 +81,11 @@ def operators(source: Source) -> Iterator[Edit]:
                 yield source.edit("operator", node, f"{source.atom(node.left)} {other} {source.atom(node.right)}")
             if _sign(node) in ("-", "/", "**", "@"):
                 yield source.edit("order", node, f"{source.atom(node.right)} {_sign(node)} {source.atom(node.left)}")
-        elif isinstance(node, ast.Compare) and len(node.ops) == 1:
+
+
+def comparisons(source: Source) -> Iterator[Edit]:
+    for node in source.nodes:
+        if isinstance(node, ast.Compare) and len(node.ops) == 1:
             for other in _COMPARISONS.get(type(node.ops[0]), "==").split():
                 new = f"{source.atom(node.left)} {other} {source.atom(node.comparators[0])}"
                 yield source.edit("comparison", node, new)

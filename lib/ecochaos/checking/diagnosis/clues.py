@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +37,8 @@ _CONVERSIONS: list[tuple[str, Callable[[np.ndarray], Any], str]] = [
     ("off-by-one", lambda got: got + 1, "is too small by exactly 1"),
 ]
 # What turns the right table into the answer, or the answer into the right table.
-_LAYOUTS: list[tuple[str, Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]], str]] = [
+Rearrangement = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+_LAYOUTS: list[tuple[str, Rearrangement, str]] = [
     ("transposed", lambda got, right: (got.T, right), "Your values are right, but rows and columns are swapped."),
     ("order", lambda got, right: (got[::-1], right), "Your values are right, but they come in the opposite order."),
     ("ends", lambda got, right: (got, right[1:]), "Your values are right, but the first {row} is missing."),
@@ -54,9 +56,9 @@ def layout(trial: Trial) -> Iterator[Clue]:
     """The right values, in the wrong places."""
     kind = trial.kind
 
-    def always(rearrange: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]) -> bool:
+    def always(rearrange: Rearrangement, among: Sequence[Case]) -> bool:
         try:
-            pairs = [rearrange(case.got, case.wanted) for case in cases(trial)]
+            pairs = [rearrange(case.got, case.wanted) for case in among]
         except IndexError:
             return False
         is_telling = len({complex(v) if v.dtype.kind == "c" else v for pair in pairs for v in np.ravel(pair[1])}) > 1
@@ -66,13 +68,19 @@ def layout(trial: Trial) -> Iterator[Clue]:
         return
     row = kind.rows or ("row" if trial.wanted[0].squeeze().ndim > 1 else "entry")
     for name, rearrange, sentence in _LAYOUTS:
-        if (name != "shifted" or max(map(np.size, trial.wanted)) > 3) and always(rearrange):
+        if (name != "shifted" or max(map(np.size, trial.wanted)) > 3) and always(rearrange, cases(trial)):
             yield Clue(name, sentence.format(row=row))
     width = (trial.wanted[0].squeeze().shape or (0,))[-1]
     for order in itertools.permutations(range(width if width <= 4 else 0)):
-        if order and always(lambda got, right, order=order: (got.squeeze()[..., order], right)):  # type: ignore[misc]
+        if order and always(partial(_reordered, order), failures(trial)):
             what = "columns" if trial.wanted[0].squeeze().ndim > 1 else "values"
-            yield Clue("order", f"You have the right {what}, but not in the order that the task asks for.")
+            yield Clue(
+                "order", f"Where you fail, you have the right {what}, but not in the order that the task asks for."
+            )
+
+
+def _reordered(order: tuple[int, ...], got: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return got.squeeze()[..., order], right
 
 
 class Part:

@@ -2,12 +2,14 @@
 
 import ast
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ecochaos.checking.diagnosis.program import parse
+from ecochaos.checking.verdicts import brief
 
 # What is said of each kind of slip. {} is the learner's own term.
 SLIPS = {
@@ -17,22 +19,23 @@ SLIPS = {
     "comparison": "Check the comparison {}",
     "factor": "A factor is missing, or is one too many, in {}",
     "power": "Check the power of {}",
-    "extra-term": "Check whether the term {} belongs",
+    "extra-term": "Check whether this term belongs: {}",
     "missing-term": "Something more has to be added to, or taken from, {}",
-    "name": "Check that {} is the quantity that you mean",
+    "term": "Something is missing from, or wrong in, {}",
+    "name": "Check that this is the quantity that you mean: {}",
     "order": "Check the order of the parts of {}",
     "number": "Check the number {}",
     "rounded": "Keep the exact value in place of the rounded number {}",
-    "range": "Check where {} starts and ends",
+    "range": "Check the start and the end of {}",
     "index": "Check the index in {}",
     "axis": "Check which way, along the rows or down the columns, you take {}",
     "function": "Check the choice of function in {}",
     "missing-function": "One more operation has to be applied to {}",
     "argument": "An argument is missing from the call {}",
-    "update": "Check whether {} should replace the old value or build on it",
-    "line-order": "Check when {} runs, and which values it then uses",
-    "indentation": "Check the indentation of {}, which decides how often it runs",
-    "extra-line": "Check whether {} is needed",
+    "update": "Check whether this should replace the old value, or build on it: {}",
+    "line-order": "Check when this line runs, and which values it then uses: {}",
+    "indentation": "Indentation decides how often a line runs. Check that of {}",
+    "extra-line": "Check whether this is needed: {}",
 }
 
 
@@ -95,6 +98,23 @@ class Source:
             if isinstance(other, ast.Name) and not self._is_called(other) and self._scope(other) in (*scopes, None):
                 names.append(other.id)
         return [name for name in dict.fromkeys([*names, *self._spare_names]) if name != "_"]
+
+    def overlap(self, first: ast.AST, second: ast.AST) -> bool:
+        (start, end), (other_start, other_end) = self.span(first), self.span(second)
+        return start < other_end and other_start < end
+
+    def quote(self, node: ast.AST, whole_lines: bool) -> str:
+        """Quote a node, and if that is short or occurs elsewhere too, enough around it to tell where it is."""
+        term = brief(self[node].partition("\n")[0], 70)
+        kinds = ast.expr | ast.stmt if whole_lines else ast.expr
+        around = [self[above] for above in self.ancestors(node) if isinstance(above, kinds)]
+        fitting = [text for text in around if len(text) <= 80 and "\n" not in text]
+        if not fitting or (len(term) >= 6 and self.text.count(term) == 1):
+            return f"`{term}`"
+        unmistakable = [
+            text for text in fitting if len(re.findall(rf"(?<![\w.]){re.escape(term)}(?![\w.])", text)) == 1
+        ]
+        return f"`{term}`, within `{(unmistakable or fitting[:1])[-1]}`"
 
     def with_repeats(self, edits: Iterable[Edit]) -> Iterator[Edit]:
         """Yield some edits, and then each that can be made in several places, in all of them at once."""

@@ -53,6 +53,8 @@ def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
     bases = [case for case in failures(trial) if not part.is_right(case) and np.isfinite(part.of(case.got)).all()][:2]
     if not bases or all(map(is_discrete, trial.wanted)) or (trial.kind.is_free_form and not trial.kind.unordered):
         return
+    if len(failures(trial)) <= 0.6 * len(trial.inputs):  # what moves in a special case says little of the rule
+        return
     moved: dict[str, set[str]] = {"got": set(), "wanted": set(), "ratio": set(), "gap": set()}
     tried = []
     for name in trial.inputs[0]:

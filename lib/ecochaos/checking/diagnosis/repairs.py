@@ -17,7 +17,7 @@ from ecochaos.checking.diagnosis.probes import Case, failures, is_discrete
 from ecochaos.checking.formulas import Formula
 from ecochaos.checking.kinds import Inputs, Trial
 from ecochaos.checking.values import read_values
-from ecochaos.checking.verdicts import Wrong, brief
+from ecochaos.checking.verdicts import Wrong
 
 Edits = Callable[[Source], Iterator[Edit]]
 # The likeliest slips, and those with the fewest candidates, come first.
@@ -31,10 +31,10 @@ _LIKELY: list[Edits] = [
     coding.lines,
     coding.indices,
     arithmetic.removals,
+    arithmetic.comparisons,
     arithmetic.operators,
     arithmetic.numbers,
 ]
-# These are so many that one may pass by luck, unless it has to hit several exact values.
 _SPECULATIVE: list[Edits] = [
     partial(arithmetic.names, alike=False),
     arithmetic.constants,
@@ -42,6 +42,10 @@ _SPECULATIVE: list[Edits] = [
     arithmetic.factors,
 ]
 _OF_SHAPE: list[Edits] = [coding.indices, coding.ranges, coding.calls, coding.lines]
+# An answer that is right in some ordinary cases has no slip in its arithmetic, whatever edit happens to pass.
+_OF_CONTROL: list[Edits] = [coding.ranges, coding.extra_lines, coding.lines, coding.indices, coding.calls]
+_SURE_OF_A_PART = {"sign", "bracket"}  # other edits too often mend one entry, and miss what the entries share
+_CONFUSABLE = {"factor", "missing-term"}  # if both would do, we cannot say which it is
 _WHOLE = "your answer"
 
 
@@ -69,9 +73,11 @@ class ValueJudge:
         self._trial, self._case, self._is_endless, kind = trial, case, is_endless, trial.kind
         self.point = kind.complete(case.at) if isinstance(kind, Formula) else None
         self._before = kind.agreement(case.got, case.wanted)
-        self.edits = [*_OF_SHAPE, *_LIKELY] if trial.got and case.got.size != case.wanted.size else [*_LIKELY]
-        if not trial.got or 2 * len(failures(trial)) > len(trial.inputs):
-            self.edits += [*_SPECULATIVE, arithmetic.long_shots]
+        self.edits = [*_LIKELY, *_SPECULATIVE, arithmetic.long_shots]
+        if trial.got and case.got.size != case.wanted.size:
+            self.edits = [*_OF_SHAPE, *self.edits]
+        elif trial.got and len(failures(trial)) <= 0.6 * len(trial.inputs):
+            self.edits = [*_OF_CONTROL, arithmetic.comparisons, arithmetic.numbers]
 
     def _value(self, candidate: Any, at: Inputs, at_point: bool = False) -> np.ndarray:
         kind = self._trial.kind
@@ -165,40 +171,44 @@ class _Search:
         return None
 
     def run(self, clock: Clock) -> Clue | None:
-        source, seen, partly = Source(self._lines.text, self._lines.symbols), {self._lines.text}, None
-        for edits in self._judge.edits:
-            for edit in source.with_repeats(edits(source)):
-                if clock.left <= 0:
-                    return partly
-                if (text := edit.apply(source.text)) in seen:
-                    continue
-                seen.add(text)
-                if clock.attempt(partial(self._screen, text), self._patience) and (
-                    mended := self._confirm(text, clock)
-                ):
-                    if mended == _WHOLE:
-                        return self._describe(source, edit, mended)
-                    if partly is None:  # go on for a while, in case one edit mends it all
-                        partly, clock = self._describe(source, edit, mended), clock.share(0.3)
-        return partly
+        source, seen = Source(self._lines.text, self._lines.symbols), {self._lines.text}
+        found: dict[str, list[Edit]] = {}
+        for edit in (edit for edits in self._judge.edits for edit in source.with_repeats(edits(source))):
+            if clock.left <= 0:
+                break
+            if (text := edit.apply(source.text)) in seen:
+                continue
+            seen.add(text)
+            mended = self._confirm(text, clock) if clock.attempt(partial(self._screen, text), self._patience) else ""
+            if mended == _WHOLE or (mended and self._judge.point and edit.slip in _SURE_OF_A_PART):
+                # Go on for a while. One edit may mend it all, or in algebra another may do as well.
+                clock = clock if found else clock.share(0.5)
+                found.setdefault(mended, []).append(edit)
+                if mended == _WHOLE and not self._judge.point:
+                    break
+        mended = _WHOLE if _WHOLE in found else next(iter(found), "")
+        return self._describe(source, found[mended], mended) if found else None
 
     def _screen(self, text: str) -> bool:
         return self._judge.screen(self._lines.run(text, self._judge.point if self.is_quick else None), self.is_quick)
 
-    def _confirm(self, text: str, clock: Clock) -> str | None:
-        return clock.attempt(lambda: self._judge.confirm(self._lines.run(text)))
+    def _confirm(self, text: str, clock: Clock) -> str:
+        return clock.attempt(lambda: self._judge.confirm(self._lines.run(text))) or ""
 
-    def _describe(self, source: Source, edit: Edit, mended: str) -> Clue:
-        term, place = brief(source[edit.focus].partition("\n")[0], 70), ""
-        around = [source[node] for node in source.ancestors(edit.focus) if isinstance(node, ast.expr | ast.stmt)]
-        fitting = [text for text in around if len(text) <= 80 and "\n" not in text]
-        if not self._lines.is_typed:
-            fitting = [text for text in fitting if not text.startswith(f"{self._lines.name} =")]
-        if fitting and (len(term) < 6 or source.text.count(term) > 1):
-            place = f", within `{fitting[-1]}`"
+    def _describe(self, source: Source, edits: list[Edit], mended: str) -> Clue:
+        first, *rivals = edits
+        around = source.parent[first.focus] if isinstance(first.focus, ast.Name | ast.Constant) else first.focus
+        apart = [rival for rival in rivals if not source.overlap(around, rival.focus)]
+        slip, term = first.slip, source.quote(first.focus, self._lines.is_typed)
+        if {slip, *(rival.slip for rival in rivals if rival not in apart)} >= _CONFUSABLE and slip in _CONFUSABLE:
+            slip = "term"
         opening = "" if self._lines.is_typed else "Look at your formula as SymPy prints it. "
-        change = "The same small change, wherever that occurs," if edit.is_repeated else "One small change there"
-        sentence = f"{opening}{SLIPS[edit.slip].format(f'`{term}`')}{place}. {change} would make {mended} right."
-        if self._judge.point:  # in algebra, a change in one place can happen to make up for a slip in another
+        change = "The same small change, wherever that occurs," if first.is_repeated else "One small change there"
+        if apart:
+            change = f"{change.rstrip(',')}, or else in {source.quote(apart[0].focus, False)},"
+        sentence = f"{opening}{SLIPS[slip].format(term)}. {change} would make {mended} right."
+        if mended != _WHOLE:
+            sentence += " Other parts are wrong too."
+        elif self._judge.point and not apart:  # a change in one place can happen to make up for a slip in another
             sentence += " If that part is as you meant it, the slip is elsewhere in your working."
-        return Clue(edit.slip, sentence)
+        return Clue(slip, sentence)

@@ -70,6 +70,30 @@ def test_a_bad_file_is_explained(tmp_path, damage, message):
         ec.Atlas.load(path)
 
 
+@pytest.mark.parametrize("member", [0, 1])
+@pytest.mark.parametrize(("offset", "value"), [(8, 1), (10, 12), (10, 14)], ids=["encrypted", "bzip2", "lzma"])
+def test_a_wrong_flag_in_the_archive_is_damage(tmp_path, member, offset, value):
+    data = bytearray(Path(__file__).with_name("atlas-format-1.npz").read_bytes())
+    entries = [at for at in range(len(data)) if data.startswith(b"PK\1\2", at)]
+    data[entries[member] + offset] = value
+    (tmp_path / "atlas.npz").write_bytes(data)
+    with pytest.raises(ValueError, match="damaged"):
+        ec.Atlas.load(tmp_path / "atlas.npz")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+@pytest.mark.parametrize(("kind", "used"), [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
+def test_a_grid_is_refused_under_a_limit_on_the_process(kind, used):
+    process, kind = psutil.Process(), getattr(psutil, kind)
+    before = process.rlimit(kind)
+    process.rlimit(kind, (getattr(process.memory_info(), used) + 300_000_000, before[1]))
+    try:
+        with pytest.raises(MemoryError, match=r"A grid of 6,000 x 6,000 .* 0\.3 GB is free"):
+            ec.sweep(cannibal, c=np.linspace(0, 1, 6000), r=np.linspace(0, 1, 6000), p=0.1)
+    finally:
+        process.rlimit(kind, before)
+
+
 def test_no_other_file_is_ever_overwritten(tmp_path):
     notes, other = tmp_path / "notes.txt", tmp_path / "other.npz"
     notes.write_text("my notes")

@@ -11,6 +11,7 @@ from ecochaos.dynamics import kernels
 from ecochaos.dynamics.arguments import count, require_memory
 from ecochaos.dynamics.progress import Progress, pieces
 from ecochaos.dynamics.regimes import Outcome
+from ecochaos.dynamics.syntax import plain
 from ecochaos.dynamics.systems import Map, Point, System, require_map
 
 ENDINGS = {kernels.EXTINCT: Outcome.EXTINCT, kernels.DIVERGED: Outcome.DIVERGED}
@@ -85,9 +86,9 @@ def orbit(
 
 def column(model: System, variable: str) -> int:
     """Return a variable's place in a state."""
-    if str(variable) not in model.variables:
+    if plain(variable) not in model.variables:
         raise KeyError(f"The variables are {', '.join(model.variables)}, not {variable!r}. For rows, use .states.")
-    return model.variables.index(str(variable))
+    return model.variables.index(plain(variable))
 
 
 def assignments(values: Mapping[str, float]) -> str:

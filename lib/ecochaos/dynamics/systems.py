@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 import sympy as sp
 
-from ecochaos.dynamics.arguments import RESERVED, check_names, number
-from ecochaos.dynamics.formulas import Formula, check_name, derivative
+from ecochaos.dynamics.arguments import RESERVED, check_names, check_notation, number
+from ecochaos.dynamics.formulas import Formula, derivative
+from ecochaos.dynamics.syntax import check_name, plain
 
 Point = float | Sequence[Any] | Mapping[Any, Any] | np.ndarray
 
@@ -30,12 +31,13 @@ class System:
         if not isinstance(equations, Mapping) or not equations:
             raise TypeError("Give the equations as a dictionary, such as {'x': 'r*x*(1 - x)'}.")
         self.name = name
-        self._variables = tuple(map(str, equations))
-        self._formulas = tuple(map(Formula, equations.values()))
+        self._variables = tuple(map(plain, equations))
+        self._formulas = tuple(map(Formula.checked, equations.values()))
         names = set().union(*(f.names for f in self._formulas)) - set(self._variables)
         self._parameters, self._is_forced = tuple(sorted(names - self._time)), bool(names & self._time)
         if len(set(self._variables)) < len(self._variables):
             raise ValueError(f"Each variable needs one equation, but the variables are {', '.join(self._variables)}.")
+        check_notation(self._variables, self._parameters, self._formulas)
         for label in self._variables + self._parameters:
             check_name(label)
             if label in self._time:
@@ -109,8 +111,8 @@ class System:
         symbols = self._symbols | _symbols_in([*given.values(), *parameters.values()])
         for values in (given, parameters):
             known = {name: _symbolic(name, value) for name, value in values.items()}
-            expr = expr.xreplace({s: known[s.name] for s in expr.free_symbols if s.name in known})
-        return expr.xreplace({s: symbols.get(s.name, s) for s in expr.free_symbols})
+            expr = expr.xreplace({s: known[plain(s)] for s in expr.free_symbols if plain(s) in known})
+        return expr.xreplace({s: symbols.get(plain(s), s) for s in expr.free_symbols})
 
     def _definition(self) -> dict[str, Any]:
         """Return the arguments that rebuild this model, as plain data."""
@@ -120,7 +122,7 @@ class System:
     def _ordered(self, what: str, point: Any) -> list[Any]:
         """Return one value for each variable, from a sequence, a dictionary or a lone number."""
         if isinstance(point, Mapping):
-            named = {str(name): value for name, value in point.items()}
+            named = {plain(name): value for name, value in point.items()}
             values = [named[name] for name in self._variables] if set(named) == set(self._variables) else []
         else:
             is_several = isinstance(point, sp.MatrixBase) or (np.iterable(point) and not isinstance(point, str))
@@ -177,7 +179,7 @@ class Map(System):
         name: str = "",
     ) -> None:
         super().__init__(equations, start, floor=floor, name=name)
-        self._essential = None if essential is None else str(essential)
+        self._essential = None if essential is None else plain(essential)
         if essential is not None and (floor is None or self._essential not in self._variables):
             raise ValueError(f"essential must be one of {', '.join(self._variables)}, and it needs a floor.")
 
@@ -217,10 +219,10 @@ def require_flow(model: object, for_maps: str) -> None:
 
 
 def _symbols_in(values: Sequence[Any]) -> dict[str, sp.Symbol]:
-    return {symbol.name: symbol for value in values if isinstance(value, sp.Basic) for symbol in value.free_symbols}
+    return {plain(symbol): symbol for value in values if isinstance(value, sp.Basic) for symbol in value.free_symbols}
 
 
 def _symbolic(name: str, value: Any) -> sp.Expr:
     if isinstance(value, str):
-        return Formula(value).expr
+        return Formula.checked(value).expr
     return value if isinstance(value, sp.Expr) else sp.sympify(value if isinstance(value, int) else number(name, value))

@@ -49,7 +49,7 @@ class Plan:
         if rotation and len(model.variables) < 2:
             raise ValueError("A rotation number needs a map of at least two variables.")
         given = model.parameters + model.variables
-        formula = None if mean is None else Formula(mean)
+        formula = None if mean is None else Formula.checked(mean)
         if formula and (unknown := formula.names - set(given)):
             raise ValueError(f"mean mentions {', '.join(sorted(unknown))}, but the model has only {', '.join(given)}.")
         counts = count("steps", steps, 1), count("transient", transient)

@@ -5,7 +5,6 @@ import json
 import os
 import uuid
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,6 @@ from ecochaos.dynamics.systems import Map
 
 FORMAT, VERSION = "ecochaos-atlas", 1
 _OPTIONS = ("steps", "transient", "second", "mean", "rotation", "keep")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, IndexError, TypeError, ValueError, NotImplementedError)
 
 
 def write(path: Path, plan: Plan, fields: Fields) -> None:
@@ -58,7 +56,9 @@ def read(path: Path) -> tuple[Plan, Fields]:
             if fields["regime"].min() < PENDING or fields["regime"].max() > max(Regime):
                 raise ValueError("it has an unknown regime")
             return plan, fields
-    except _DAMAGE as error:
+    except MemoryError:
+        raise
+    except Exception as error:  # one wrong bit can make an archive look encrypted, or compressed, or much else
         raise ValueError(f"The atlas {path} is damaged: {error}") from None
 
 
@@ -70,7 +70,7 @@ def read_header(path: Path) -> dict[str, Any]:
                 header: dict[str, Any] = json.loads(np.lib.format.read_array(member, allow_pickle=False).item())
             if header["format"] != FORMAT or not isinstance(header["version"], int):
                 raise KeyError
-        except (*_DAMAGE, OSError):
+        except Exception:
             raise ValueError(f"{path} is not an ecochaos atlas, or it was cut short or damaged.") from None
     if header["version"] > VERSION:
         raise ValueError(

@@ -1,4 +1,7 @@
-"""Sweeps against the papers' own method, at their step counts: python tests/benchmarks/sweeps.py [NAME ...]"""
+"""Sweeps against the papers' own method, at their step counts: python tests/benchmarks/sweeps.py [NAME ...]
+
+The name `ratios` runs only the table of ratios to a plain loop, which takes about two minutes.
+"""
 
 import math
 import os
@@ -37,6 +40,35 @@ def ricker_herbivore(x, z, alpha, beta, p):
     return x * gain, (2 + p * x) * z * (1 - z / 2) - beta * x, slopes
 
 
+@numba.njit(inline="always")
+def hassell(x, r):
+    survival = 1 / (1 + x) ** 7.5
+    return r * x * survival, r * survival * (1 - 7.5 * x / (1 + x))
+
+
+@numba.njit(inline="always")
+def sine(x, r):
+    return r * math.sin(math.pi * x), r * math.pi * math.cos(math.pi * x)
+
+
+def one_species(step):
+    """The mean logarithm of the slope, from x = 0.1, on all cores."""
+
+    @numba.njit(parallel=True, error_model="numpy")
+    def line(rates):
+        exponents = np.empty(len(rates))
+        for k in numba.prange(len(rates)):
+            x, total = 0.1, 0.0
+            for i in range(TRANSIENT + STEPS):
+                x, slope = step(x, rates[k])
+                if i >= TRANSIENT:
+                    total += math.log(abs(slope))
+            exponents[k] = total / STEPS
+        return exponents
+
+    return line
+
+
 def papers_method(step, model):
     """Abernethy and McCartney's recursion (19)-(20) for the tangent's slope, on all cores, stopping at extinction."""
     (x0, y0), floor, needs_y = model.start, model.floor, model is models.ricker_herbivore
@@ -68,27 +100,44 @@ def papers_method(step, model):
     return lambda a, b, p: grid(a, b, p, np.random.default_rng(0).permutation(len(a) * len(b)))
 
 
-def race(title, step, size, p, **spans):
-    model, axes = getattr(models, step.__name__), {name: np.linspace(*span, size) for name, span in spans.items()}
-    plain = papers_method(step, model)
-    plain(*(axis[:1] for axis in axes.values()), p)
-    ec.sweep(model, **axes, p=p, steps=1, transient=0)
-    slow, exponents = timed(lambda: plain(*axes.values(), p), 3 if "window" in title else 1)
-    fast, atlas = timed(lambda: ec.sweep(model, **axes, p=p, transient=TRANSIENT, steps=STEPS, progress=False), 3)
+def compare(title, plain, model, repeats, **values):
+    """Time the two by turns, so that a busy moment on the machine falls on both, and take the best time of each."""
+    plain(*(value[:1] if np.ndim(value) else value for value in values.values()))
+    ec.sweep(model, **values, steps=1, transient=0, progress=False)
+    slow = fast = math.inf
+    for _ in range(repeats):
+        seconds, exponents = timed(lambda: plain(*values.values()))
+        slow = min(slow, seconds)
+        seconds, atlas = timed(lambda: ec.sweep(model, **values, transient=TRANSIENT, steps=STEPS, progress=False), 3)
+        fast = min(fast, seconds)
     same = np.mean(((exponents > 1e-3) == (atlas.exponent > 1e-3)) & (np.isnan(exponents) == np.isnan(atlas.exponent)))
-    return f"{title}, {size} x {size}: {slow:.1f} s against {fast:.2f} s, {slow / fast:.1f}x; {same:.2%} classed alike"
+    cells = f"{' x '.join(map(str, exponents.shape))} cells, {np.mean(exponents > 1e-3):.0%} chaotic"
+    return f"{title}, {cells}: {slow:.1f} s against {fast:.3f} s, {slow / fast:.1f}x; {same:.2%} classed alike"
 
 
-def windows():
-    yield race("cannibal, chaotic window", cannibal, 32, 0.1, c=(0.195, 0.205), r=(3.29, 3.31))
-    yield race("independent_predator, chaotic window", independent_predator, 32, 0.001, c=(0.64, 0.66), r=(3.92, 3.94))
-    yield race("ricker_herbivore, chaotic window", ricker_herbivore, 24, 0.0, alpha=(2.99, 3.01), beta=(0.09, 0.11))
+def two_species(title, step, size, p, **spans):
+    model, axes = getattr(models, step.__name__), {name: np.linspace(*span, size) for name, span in spans.items()}
+    return compare(title, papers_method(step, model), model, 2 if "window" in title else 1, **axes, p=p)
 
 
-def planes():
-    yield race("cannibal, Fig. 1a", cannibal, 120, 0.001, c=(0, 5), r=(0, 5))
-    yield race("independent_predator, whole plane", independent_predator, 60, 0.001, c=(0, 5), r=(0, 5))
-    yield race("ricker_herbivore, whole plane", ricker_herbivore, 60, 0.0, alpha=(0, 5), beta=(0, 5))
+def ratios():
+    for equation, step, floor, span in [
+        ("r*x/(1+x)^7.5", hassell, 0, (150, 160)),
+        ("r*sin(pi*x)", sine, None, (0.99, 0.999)),
+    ]:
+        model = ec.Map({"x": equation}, start=0.1, floor=floor)
+        yield compare(f"{equation}, chaotic window", one_species(step), model, 2, r=np.linspace(*span, 256))
+    window = {"alpha": (2.99, 3.01), "beta": (0.09, 0.11)}
+    yield two_species("ricker_herbivore, chaotic window", ricker_herbivore, 24, 0.0, **window)
+    yield two_species("cannibal, chaotic window", cannibal, 32, 0.1, c=(0.195, 0.205), r=(3.29, 3.31))
+    yield two_species("cannibal, Fig. 1a", cannibal, 120, 0.001, c=(0, 5), r=(0, 5))
+
+
+def other_models():
+    window = {"c": (0.64, 0.66), "r": (3.92, 3.94)}
+    yield two_species("independent_predator, chaotic window", independent_predator, 32, 0.001, **window)
+    yield two_species("independent_predator, whole plane", independent_predator, 60, 0.001, c=(0, 5), r=(0, 5))
+    yield two_species("ricker_herbivore, whole plane", ricker_herbivore, 60, 0.0, alpha=(0, 5), beta=(0, 5))
 
 
 def pynamicalsys():
@@ -146,7 +195,11 @@ began = time.perf_counter()
 model = ec.Map({"x": sys.argv[1], "y": sys.argv[2]}, start=(0.1, 0.1), floor=0)
 ec.sweep(model, r=np.linspace(1, 3, 20), c=np.linspace(0, 3, 20), transient=1000, steps=10_000, progress=False)
 print(time.perf_counter() - began)"""
-    for equations in [("r*x*(1 - x) - c*x*y", "c*x*y + x/100"), ("x*exp(r*(1 - x) - c*y/(1 + x))", "c*x*y/(1 + x)")]:
+    for equations in [
+        ("r*x*(1 - x) - c*x*y", "c*x*y + x/100"),
+        ("x*exp(r*(1 - x) - c*y/(1 + x))", "c*x*y/(1 + x)"),
+        ("r*x/(1 + x + y)^7.5", "c*log(1 + x)*(2 + sin(y))"),
+    ]:
         with tempfile.TemporaryDirectory() as cache:
             command, environment = [sys.executable, "-c", program, *equations], os.environ | {"ECOCHAOS_CACHE": cache}
             first, later = (float(watched(command, env=environment)[2]) for _ in range(2))
@@ -154,4 +207,4 @@ print(time.perf_counter() - began)"""
 
 
 if __name__ == "__main__":
-    run([windows, planes, pynamicalsys, full_size, first_sweep])
+    run([ratios, other_models, pynamicalsys, full_size, first_sweep])

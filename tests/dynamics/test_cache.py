@@ -15,14 +15,14 @@ print(ec.orbit(model, a=1, steps=3).states[-1, 0], bool(kernels.load(model, "orb
 COMPILED, LOADED = "40.0 False", "40.0 True"
 
 
-def start(folder):
-    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | {"ECOCHAOS_CACHE": str(folder)}
+def start(folder, before="", **settings):
+    environment = os.environ | {"ECOCHAOS_CACHE": str(folder)} | settings
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    return subprocess.Popen([sys.executable, "-c", PROGRAM], env=environment, **options)
+    return subprocess.Popen([sys.executable, "-c", before + PROGRAM], env=environment, **options)
 
 
-def run(folder):
-    return start(folder).communicate()[0].strip()
+def run(folder, before="", **settings):
+    return start(folder, before, **settings).communicate()[0].strip()
 
 
 def test_parallel_processes_share_a_cache_that_a_later_one_loads(tmp_path):
@@ -46,3 +46,22 @@ def test_a_damaged_cache_is_rebuilt(tmp_path, pattern):
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
     (tmp_path / "file").write_text("in the way, even for root")
     assert run(tmp_path / "file" / "cache") == COMPILED
+
+
+def test_numbas_own_cache_folder_is_left_to_the_users_functions(tmp_path):
+    ours, theirs = tmp_path / "ours", tmp_path / "theirs"
+    at_exit = "import atexit, numba; atexit.register(lambda: print(numba.config.CACHE_DIR))"
+    for expected in (COMPILED, LOADED):
+        assert run(ours, at_exit, NUMBA_CACHE_DIR=str(theirs)).splitlines() == [expected, str(theirs)]
+    (folder,) = ours.iterdir()
+    assert list(folder.rglob("*.nbc")) and not theirs.exists()
+
+
+def test_a_numba_that_has_dropped_its_private_options_still_compiles(tmp_path):
+    drop = """
+from numba.core.cpu import CPUTargetOptions
+for kind in CPUTargetOptions.__mro__:
+    for option in {"_nrt", "no_cfunc_wrapper"} & set(vars(kind)):
+        delattr(kind, option)
+"""
+    assert [run(tmp_path, drop), run(tmp_path, drop)] == [COMPILED, LOADED]

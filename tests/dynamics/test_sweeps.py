@@ -127,6 +127,30 @@ def test_the_lanes_differentiate_every_function_as_sympy_does():
     assert Regime.CHAOTIC in atlas.regime
 
 
+def test_cells_with_powers_follow_the_single_calls_orbit():
+    """Some neighbours need the C library: for a species at 0 under a fractional power, or for a large exponent."""
+    equations = {"x": "r*x/(1 + x + y**1.5)^b", "y": "y*(1.5 + cos(x))/(1 + log(1 + y))"}
+    model, options = ec.Map(equations, floor=0), {"transient": 100, "steps": 2000}
+    atlas = ec.sweep(model, r=[0.5, 3, 95], b=[1, 7.5, 20], start=(0.1, [0, 0.01]), keep=1, second=True, **options)
+    for at, values in cells(atlas):
+        values["start"] = values.pop("x", 0.1), values.pop("y")
+        single = ec.lyapunov(model, **values, **options)
+        assert (atlas.regime[at], atlas.period[at]) == (single.regime, single.period)
+        assert [atlas.exponent[at], atlas.second[at]] == pytest.approx(single.exponents, abs=1e-9, nan_ok=True)
+        assert atlas.states[at].tolist() == ec.orbit(model, **values, transient=2101, steps=0).states.tolist()
+    assert Regime.CHAOTIC in atlas.regime
+
+
+def test_a_brief_visit_to_the_floor_or_beyond_all_bounds_is_not_missed():
+    """At one step in the middle of a block, x takes the value `visit`, and then it returns to where it was."""
+    model = ec.Map({"x": "visit if n > 99.5 and n < 100.5 else 1", "n": "n + 1"}, (1, 1), floor=1e-6, essential="x")
+    visits = {-1: Regime.EXTINCT, 0: Regime.EXTINCT, 9.9e-7: Regime.EXTINCT, 1.1e100: Regime.DIVERGED}
+    visits |= dict.fromkeys([1e-6, 1, 1e80, 9e99], Regime.MARGINAL)
+    for visit, regime in visits.items():
+        assert ec.sweep(model, visit=[1, visit], transient=0, steps=300).regime.tolist() == [Regime.MARGINAL, regime]
+    assert ec.sweep(model, visit=1, start=([0, 1], 1), steps=300).regime.tolist() == [Regime.EXTINCT, Regime.MARGINAL]
+
+
 def test_a_cell_does_not_depend_on_threads_tiles_or_neighbours(monkeypatch):
     c, r = np.linspace(0, 2, 23), np.linspace(3, 4.1, 41)
     options = {"p": 0.001, "steps": 40_000, "second": True, "mean": "y/(x + y)", "rotation": True, "keep": 3}

@@ -12,12 +12,21 @@ import shutil
 import sys
 import tempfile
 import threading
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import platformdirs
 
+_IMPORTED = (
+    "lowering",
+    "elementary",
+    "pipeline",
+    "simd",
+    "tape",
+)  # these shape the machine code, but are no part of its source
 _lock = threading.Lock()
 _loaded: dict[str, ModuleType] = {}
 
@@ -39,8 +48,10 @@ def _fetch(source: str) -> ModuleType:
     import llvmlite.binding
     import numba
 
-    machine = f"{sys.version} {numba.__version__} {llvmlite.binding.get_host_cpu_name()}"
-    name = "ecochaos_kernel_" + hashlib.sha256((machine + source).encode()).hexdigest()[:24]
+    processor = llvmlite.binding.get_host_cpu_name(), numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    imported = [Path(__file__).with_name(f"{part}.py").read_bytes() for part in _IMPORTED]
+    key = repr((sys.version, numba.__version__, processor, imported, source))
+    name = "ecochaos_kernel_" + hashlib.sha256(key.encode()).hexdigest()[:24]
     # Whatever goes wrong with the disk, the last line can do without it; and a fault in the source recurs there.
     with contextlib.suppress(Exception):
         folder = cache_folder() / name
@@ -68,14 +79,44 @@ def _build(name: str, source: str, folder: Path) -> ModuleType:
 
 
 def _execute(name: str, source: str, folder: Path | None) -> ModuleType:
-    import numba
-
     module = sys.modules[name] = ModuleType(name)  # numba looks a cached function's module up by name
     path = str(folder / "kernel.py") if folder else f"<{name}>"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    vars(module).update(__file__=path, entry=partial(numba.njit, cache=folder is not None, **options))
+    vars(module).update(__file__=path, entry=lambda signature: partial(_entry, signature, folder))
     exec(compile(source, path, "exec"), vars(module))
     return module
+
+
+def _entry(signature: str, folder: Path | None, function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. Its machine code is kept in `folder`, under the checksum, or nowhere."""
+    import numba
+
+    jit = partial(numba.njit, function, nogil=True, **lean_options(called_from_python=True))
+    # numba chooses a function's folder as it decorates it. The user's own choice is set aside for just that moment.
+    settings = {key: value for key in ("CACHE_DIR", "CACHE_LOCATOR_CLASSES") if (value := vars(numba.config).get(key))}
+    try:
+        vars(numba.config).update(dict.fromkeys(settings, ""))
+        kernel = jit(cache=folder is not None)
+    finally:
+        vars(numba.config).update(settings)
+    if folder and not Path(kernel.stats.cache_path).is_relative_to(folder):  # as when the folder is read-only
+        kernel = jit()
+    kernel.compile(signature)
+    kernel.disable_compile()
+    return kernel
+
+
+@cache
+def lean_options(called_from_python: bool) -> dict[str, Any]:
+    """Return numba's options for a kernel, with those of its private ones that this version of it still has.
+
+    They only save time in compiling. No kernel allocates, so none needs `_nrt`, numba's reference counting.
+    """
+    private = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": not called_from_python}
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {"error_model": "numpy"}
+    return {"error_model": "numpy"} | {key: value for key, value in private.items() if hasattr(CPUTargetOptions, key)}
 
 
 def _is_sealed(folder: Path) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 import sympy as sp
 
 from ecochaos.dynamics.formulas import Formula
+from ecochaos.dynamics.kernels.tape import Tape
 from ecochaos.dynamics.systems import Map, System
 
 _OWN = {"exp", "Max", "Min", "Mod", "Heaviside", "sign"}  # from arithmetic.py
@@ -84,7 +85,8 @@ def with_shared_calls(exprs: Iterable[sp.Expr], names: Mapping[str, str]) -> tup
 def model_source(model: Map) -> str:
     """Return the source of a model's functions. It holds no parameter's value, so changing one never recompiles."""
     size, names = len(model.variables), local_names(model)
-    new = [f"new[{i}]" for i in range(size)]
+    tape, columns = Tape(), {name: f"v{i}" for i, name in enumerate(model.variables + model.parameters)}
+    new = [tape.value(formula.tree, columns) for formula in model._formulas]
     shared, slopes = with_shared_calls(model._jacobian, names)
     if model.floor is not None:
         new = [f"0.0 if {value} < {threshold(model.floor)!r} else {value}" for value in new]
@@ -102,10 +104,11 @@ def state_of(row):
 def parameters_of(row):
     return {as_tuple(f"row[{size + i}]" for i in range(len(model.parameters)))}
 
-@inlined
+_step = scalar_function({tape.text(dict(enumerate(new)))!r}, SIZE)
+
+@helper
 def step(x, k):
-    new = {as_tuple(code(formula.tree, names) for formula in model._formulas)}
-    return {as_tuple(new)}
+    return _step(x + k)
 
 @inlined
 def jacobian(x, k, new):

@@ -1,15 +1,14 @@
 """Writes the part of `generated.pyi` that only a sweep needs.
 
-`lanes` is one flat array. It holds a column of a cell's row for `LANES` cells, then the next column, and so on. Every
-offset is a literal, so LLVM can see that a loop over lanes has no overlaps, and gives it vector instructions.
+`lanes` is one flat array. It holds a column of a cell's row for `LANES` cells, then the next column, and so on.
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 from ecochaos.dynamics.formulas import Formula
-from ecochaos.dynamics.kernels.constants import ESCAPE, LANES, TRACE
+from ecochaos.dynamics.kernels.constants import ESCAPE, TRACE
 from ecochaos.dynamics.kernels.generate import code, threshold
 from ecochaos.dynamics.kernels.tape import Tape
 from ecochaos.dynamics.systems import Map
@@ -33,58 +32,64 @@ def lanes_source(model: Map, second: bool, means: Sequence[Formula], extras: Seq
     """Return the source for a sweep that also averages `means`, in which `extras` are further parameters."""
     at = _Layout(model, second, len(means), extras)
     tape = Tape(fixed={f"v{i}" for i in range(at.size, at.vector)})
-    raw = [tape.value(formula.tree, at.names) for formula in model._formulas]
+    states, tangents = _step(model, at, tape, means, model.floor)
+    risk = {at.risk: f"v{at.risk} + ({_danger(model, list(states.values()))})"}
+    tapes = {"step_states": states | risk, "step_tangents": states | tangents | risk}
+    tapes |= {"interior_states": {}, "interior_tangents": {}}
 
-    def floored(species: int, value: str) -> str:
-        if model.floor is None:
-            return value
-        return tape.emit(f"0.0 if {raw[species]} < {threshold(model.floor)!r} else {value}")
+    # Far from its floor, a population needs neither the floor nor the test for extinction.
+    least = max(model.floor or 0, 1.01 * at.size * TRACE)
+    interior = model.floor is not None and least < 1
+    if interior:
+        states, tangents = _step(model, at, tape, means, None)
+        tapes |= {"interior_states": states, "interior_tangents": states | tangents}
 
-    def image(direction: dict[str, str]) -> list[str]:
-        return [floored(i, tape.slope(f.tree, at.names, direction)) for i, f in enumerate(model._formulas)]
-
-    risk = tape.emit(f"v{at.risk} + ({_danger(model)})")
-    state = {i: floored(i, value) for i, value in enumerate(raw)}
-    coasting = list(tape.lines.items())
-
-    carried = dict(enumerate(image({v: f"v{at.vector + i}" for i, v in enumerate(model.variables)}), at.vector))
-    if second:
-        columns = [image({variable: "1.0"}) for variable in model.variables]
-        carried |= _areas(at, lambda i, j: columns[j][i], "({} - {})")
-    after = at.names | dict(zip(model.variables, state.values(), strict=True))
-    carried |= {i: f"v{i} + {tape.value(mean.tree, after)}" for i, mean in enumerate(means, at.sums)}
-
-    constants = {name: at.risk + 1 + i for i, name in enumerate(tape.constants.values())}
-    loads = [f"v{i} = {_lane(i)}" for i in range(at.risk + 1)]
-    loaded = loads + [f"{name} = {_lane(i)}" for name, i in constants.items()]
-
-    def body(lines: Iterable[tuple[str, str]], stores: dict[int, str]) -> list[str]:
-        return [f"{name} = {value}" for value, name in lines] + [f"{_lane(i)} = {v}" for i, v in stores.items()]
-
+    columns = {name: at.risk + 1 + i for i, name in enumerate(tape.constants.values())}
+    texts = {name: re.sub(r"\bc\d+\b", lambda c: f"v{columns[c[0]]}", tape.text(to)) for name, to in tapes.items()}
+    texts["prepare"] = tape.text({column: name for name, column in columns.items()}, constants=True)
+    bounds = f", {at.size}, {least!r}" if interior else ""
     return "\n".join(
         [
             f"STARTS, LENGTHS = {(at.vector, at.area)[: 1 + second]}, {(at.size, len(at.pairs))[: 1 + second]}",
             f"SUMS, LOGS, MOVING, RISK = {at.sums}, {at.logs}, {at.moving}, {at.risk}",
             f"ANCHOR, CYCLE, FATE = {at.moving}, {at.moving + at.size}, {at.moving + at.size + 1}",
-            f"LANE_WIDTH = {at.risk + 1 + len(constants)}",
-            _function("push(row, x, k, new)", _push(model, at, means)),
-            _function(
-                "lane_prepare(lanes, lane)", loads + body(tape.constants.items(), {i: c for c, i in constants.items()})
+            f"LANE_WIDTH, HAS_INTERIOR = {at.risk + 1 + len(columns)}, {interior}",
+            *(
+                f"{name} = lane_function('''\n{text}\n'''{bounds * name.startswith('interior')})"
+                for name, text in texts.items()
             ),
-            _function("lane_coast(lanes, lane)", loaded + body(coasting, state | {at.risk: risk})),
-            _function("lane_step(lanes, lane)", loaded + body(tape.lines.items(), state | carried | {at.risk: risk})),
-            _function("lane_risk(lanes, lane)", [*loads, f"return v{at.risk} + ({_danger(model)})"]),
+            _carry_tangents(model, at, means),
         ]
     )
 
 
-def _danger(model: Map) -> str:
-    """Return code for the state's size, or for ESCAPE if the orbit might have died. It may only err towards alarm."""
-    size = len(model.variables)
-    total = " + ".join(f"abs(v{i})" if model.floor is None else f"v{i}" for i in range(size))
-    dying = f"({total} == 0)" if model.floor is None else f"({total} < {1.01 * size * TRACE!r})"
+def _step(
+    model: Map, at: _Layout, tape: Tape, means: Sequence[Formula], floor: float | None
+) -> tuple[dict[int, str], dict[int, str]]:
+    """Put one step on the tape. Return the new value of each column: the state's, and then the tangents' and sums'."""
+    raw = [tape.value(formula.tree, at.names) for formula in model._formulas]
+
+    def floored(species: int, value: str) -> str:
+        return value if floor is None else tape.emit(f"0.0 if {raw[species]} < {threshold(floor)!r} else {value}")
+
+    def image(direction: dict[str, str]) -> list[str]:
+        return [floored(i, tape.slope(f.tree, at.names, direction)) for i, f in enumerate(model._formulas)]
+
+    state = {i: floored(i, value) for i, value in enumerate(raw)}
+    carried = dict(enumerate(image({v: f"v{at.vector + i}" for i, v in enumerate(model.variables)}), at.vector))
+    if at.pairs:
+        columns = [image({variable: "1.0"}) for variable in model.variables]
+        carried |= _areas(at, lambda i, j: columns[j][i], "({} - {})")
+    after = at.names | dict(zip(model.variables, state.values(), strict=True))
+    return state, carried | {i: f"v{i} + {tape.value(mean.tree, after)}" for i, mean in enumerate(means, at.sums)}
+
+
+def _danger(model: Map, state: Sequence[str]) -> str:
+    """Return code for a state's size, or for ESCAPE if the orbit might have died. It may only err towards alarm."""
+    total = " + ".join(f"Abs({value})" if model.floor is None else value for value in state)
+    dying = f"({total} == 0)" if model.floor is None else f"({total} < {1.01 * len(state) * TRACE!r})"
     if model._essential:
-        dying += f" | (v{model.variables.index(model._essential)} == 0)"
+        dying += f" or ({state[model.variables.index(model._essential)]} == 0)"
     return f"{ESCAPE!r} if {dying} else {total}"
 
 
@@ -99,8 +104,8 @@ def _areas(at: _Layout, slope: Callable[[int, int], str], minus: str) -> dict[in
     }
 
 
-def _push(model: Map, at: _Layout, means: Sequence[Formula]) -> list[str]:
-    """Return the careful step's body. It uses the exact Jacobian, just as `lyapunov` does."""
+def _carry_tangents(model: Map, at: _Layout, means: Sequence[Formula]) -> str:
+    """Return the checked step's function. It uses the exact Jacobian, just as `lyapunov` does."""
     stores = {
         at.vector + i: " + ".join(
             f"(0.0 if v{at.vector + j} == 0 else slopes[{i * at.size + j}] * v{at.vector + j})" for j in range(at.size)
@@ -111,18 +116,5 @@ def _push(model: Map, at: _Layout, means: Sequence[Formula]) -> list[str]:
     after = at.names | {name: f"new[{i}]" for i, name in enumerate(model.variables)}
     stores |= {i: f"v{i} + {code(mean.tree, after)}" for i, mean in enumerate(means, at.sums)}
     loads = [f"v{i} = row[{i}]" for i in range(at.size, at.logs)]
-    return ["slopes = jacobian(x, k, new)", *loads, *(f"row[{i}] = {value}" for i, value in stores.items())]
-
-
-def _lane(column: int) -> str:
-    return f"lanes[{column * LANES} + lane]"
-
-
-def _function(signature: str, lines: Iterable[str]) -> str:
-    """Write a function, leaving out the assignments that nothing reads, since numba is slow to compile them."""
-    kept: list[str] = []
-    for line in reversed(list(lines)):
-        name = line.partition(" = ")[0]
-        if not name.isidentifier() or any(re.search(rf"\b{name}\b", later) for later in kept):
-            kept.append(line)
-    return f"\n@inlined\ndef {signature}:\n" + "".join(f"    {line}\n" for line in reversed(kept or ["pass"]))
+    lines = ["slopes = jacobian(x, k, new)", *loads, *(f"row[{i}] = {value}" for i, value in stores.items())]
+    return "\n    ".join(["@inlined\ndef carry_tangents(row, x, k, new):", *lines])

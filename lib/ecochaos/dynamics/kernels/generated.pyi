@@ -34,21 +34,27 @@ CYCLE: int  # the steps after which the state repeats exactly; 0 if unknown, and
 FATE: int
 RISK: int  # in a lane only: reaches ESCAPE if the orbit may have ended
 LANE_WIDTH: int
+HAS_INTERIOR: bool  # whether the model has the `interior_` steps
 
-def push(row: np.ndarray, x: State, k: State, new: State) -> None:
+def carry_tangents(row: np.ndarray, x: State, k: State, new: State) -> None:
     """Carry a row's tangent objects and sums over one step."""
 
-def lane_prepare(lanes: np.ndarray, lane: int) -> None:
-    """Work out, once, the terms that depend on parameters alone."""
+# Each of these acts on the first `count` lanes, and does so `steps` times.
 
-def lane_coast(lanes: np.ndarray, lane: int) -> None:
-    """Take one step of the state."""
+def prepare(lanes: np.ndarray, count: int, steps: int) -> None:
+    """Work out the terms that depend on parameters alone."""
 
-def lane_step(lanes: np.ndarray, lane: int) -> None:
-    """Take one step of the state, the tangent objects and the sums."""
+def step_states(lanes: np.ndarray, count: int, steps: int) -> None:
+    """Step the state, and add its new size to RISK."""
 
-def lane_risk(lanes: np.ndarray, lane: int) -> float:
-    """Return the risk so far, with the present state's."""
+def step_tangents(lanes: np.ndarray, count: int, steps: int) -> None:
+    """The same, with the tangent objects and the sums."""
+
+def interior_states(lanes: np.ndarray, count: int, steps: int) -> bool:
+    """Step the state with no floor and no RISK. Return whether that was valid: no species was ever rare or huge."""
+
+def interior_tangents(lanes: np.ndarray, count: int, steps: int) -> bool:
+    """The same, with the tangent objects and the sums."""
 
 # Only for a flow.
 

@@ -1,7 +1,7 @@
 """The loops of a sweep. course/performance.md explains the method.
 
-`run` advances many cells in lockstep, a block of steps at a time, with no branches. A cell whose block looks doubtful
-repeats it with `tick`, which is slow and careful. A cell whose state repeats exactly is finished by `leap`.
+`advance_lanes` takes many cells in lockstep through a block of steps at a time. A cell whose block looks doubtful
+repeats it with `checked_steps`, which is slow. A cell whose state repeats exactly is finished by `advance_cycles`.
 """
 
 import math
@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 if TYPE_CHECKING:
-    from ecochaos.dynamics.kernels.arithmetic import from_bits, helper, inlined, to_bits
+    from ecochaos.dynamics.kernels.arithmetic import from_bits, helper, to_bits
     from ecochaos.dynamics.kernels.constants import ESCAPE, LANES, RUNNING
     from ecochaos.dynamics.kernels.generated import (
         ANCHOR,
         CYCLE,
+        ESSENTIAL,
         FATE,
+        HAS_INTERIOR,
         LENGTHS,
         LOGS,
         MOVING,
@@ -23,15 +25,16 @@ if TYPE_CHECKING:
         SIZE,
         STARTS,
         SUMS,
+        carry_tangents,
         entry,
-        lane_coast,
-        lane_prepare,
-        lane_risk,
-        lane_step,
+        interior_states,
+        interior_tangents,
         parameters_of,
-        push,
+        prepare,
         state_of,
         step,
+        step_states,
+        step_tangents,
     )
     from ecochaos.dynamics.kernels.stepping import advance
 
@@ -56,7 +59,7 @@ def rescale(values: np.ndarray, start: int, length: int, stride: int) -> float:
 
 
 @helper
-def tick(row: np.ndarray, steps: int) -> None:
+def checked_steps(row: np.ndarray, steps: int) -> None:
     """Advance one cell, checking its fate and rescaling its tangents at every step."""
     x, k = state_of(row), parameters_of(row)
     for _ in range(steps):
@@ -64,7 +67,7 @@ def tick(row: np.ndarray, steps: int) -> None:
         if fate != RUNNING:
             row[FATE] = fate
             return
-        push(row, x, k, new)
+        carry_tangents(row, x, k, new)
         x = new
         for t in range(len(STARTS)):
             power = rescale(row, STARTS[t], LENGTHS[t], ONE)
@@ -83,42 +86,49 @@ def copy(source: np.ndarray, start: int, stride: int, target: np.ndarray, at: in
 
 
 @entry("void(f8[:, ::1], i8[::1], i8, b1, f8[::1], f8[::1])")
-def run(table: np.ndarray, cells: np.ndarray, steps: int, coasting: bool, lanes: np.ndarray, saved: np.ndarray) -> None:
+def advance_lanes(
+    table: np.ndarray, cells: np.ndarray, steps: int, states_only: bool, lanes: np.ndarray, saved: np.ndarray
+) -> None:
     """Advance the rows `cells` of `table`, and set CYCLE to 1 in each that comes back to its anchor."""
     for first in range(0, len(cells), LANES):
         count = min(LANES, len(cells) - first)
         for lane in range(LANES):  # spare lanes shadow the last cell
             copy(table[cells[first + min(lane, count - 1)]], ZERO, ONE, lanes, lane, WIDE)
-            lane_prepare(lanes, lane)
+        prepare(lanes, count, ONE)
 
+        interior = HAS_INTERIOR
         for done in range(0, steps, BLOCK):
             block = min(BLOCK, steps - done)
             for i in range(MOVING * LANES):
                 saved[i] = lanes[i]
-            for lane in range(LANES):
-                lanes[RISK * LANES + lane] = 0.0
-            if coasting:
-                for _ in range(block):
-                    for lane in range(LANES):
-                        lane_coast(lanes, lane)
-            else:
-                for _ in range(block):
-                    for lane in range(LANES):
-                        lane_step(lanes, lane)
+            if interior:  # try the shorter steps, until they fail once
+                interior = (
+                    interior_states(lanes, count, block) if states_only else interior_tangents(lanes, count, block)
+                )
+            if not interior:
+                for i in range(MOVING * LANES):
+                    lanes[i] = saved[i]
+                for lane in range(LANES):
+                    lanes[RISK * LANES + lane] = 0.0
+                if states_only:
+                    step_states(lanes, count, block)
+                else:
+                    step_tangents(lanes, count, block)
 
             for lane in range(count):
                 row = table[cells[first + lane]]
                 if row[FATE] != RUNNING:
                     continue
-                safe = lane_risk(lanes, lane) < ESCAPE
-                for t in range(0 if coasting else len(STARTS)):
+                safe = interior or lanes[RISK * LANES + lane] < ESCAPE
+                safe &= ESSENTIAL < 0 or saved[ESSENTIAL * LANES + lane] != 0
+                for t in range(0 if states_only else len(STARTS)):
                     power = rescale(lanes, STARTS[t] * LANES + lane, LENGTHS[t], WIDE)
                     log = (LOGS + t) * LANES + lane
                     safe &= abs(power) < 900 or (power == -math.inf and lanes[log] == -math.inf)
                     lanes[log] += power
                 if not safe:
                     copy(saved, lane, WIDE, row, ZERO, ONE)
-                    tick(row, block)
+                    checked_steps(row, block)
                     copy(row, ZERO, ONE, lanes, lane, WIDE)
                 returned = row[CYCLE] == 0
                 for i in range(SIZE):
@@ -146,7 +156,7 @@ def measure_cycles(table: np.ndarray, cells: np.ndarray, longest: int) -> None:
                 break
 
 
-@inlined
+@helper
 def multiply(matrix: np.ndarray, n: int, values: np.ndarray, start: int, columns: int, work: np.ndarray) -> float:
     """Multiply some columns of length `n` by a matrix that is stored by columns, and rescale them."""
     for j in range(columns):
@@ -160,11 +170,11 @@ def multiply(matrix: np.ndarray, n: int, values: np.ndarray, start: int, columns
 
 
 @entry("void(f8[:, ::1], i8[::1], i8, b1, f8[::1], f8[::1], f8[::1])")
-def leap(
+def advance_cycles(
     table: np.ndarray,
     cells: np.ndarray,
     steps: int,
-    coasting: bool,
+    states_only: bool,
     probe: np.ndarray,
     matrix: np.ndarray,
     work: np.ndarray,
@@ -173,7 +183,7 @@ def leap(
     for cell in cells:
         row = table[cell]
         cycle = int(row[CYCLE])
-        laps = 0 if coasting else steps // cycle
+        laps = 0 if states_only else steps // cycle
         for t in range(len(STARTS) if laps else 0):
             n, power = LENGTHS[t], -math.inf
             for j in range(n):  # the lap's matrix, a column at a time, each with its own power of 2
@@ -182,7 +192,7 @@ def leap(
                     probe[i] = 0.0
                 for i in range(n):
                     probe[STARTS[t] + i] = 1.0 if i == j else 0.0
-                tick(probe, cycle)
+                checked_steps(probe, cycle)
                 for i in range(n):
                     matrix[j * n + i] = probe[STARTS[t] + i]
                 work[j] = probe[LOGS + t]
@@ -197,4 +207,4 @@ def leap(
                 left >>= 1
         for i in range(SUMS, LOGS if laps else 0):
             row[i] += laps * probe[i]
-        tick(row, steps % cycle)
+        checked_steps(row, steps % cycle)

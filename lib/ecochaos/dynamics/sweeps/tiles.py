@@ -58,25 +58,25 @@ def compute_tile(plan: Plan, cells: np.ndarray, watch: Watch | None = None) -> F
     watch = watch or Watch()
     lanes = load_kernel(plan)
     size, warm_up = len(plan.model.variables), min(plan.transient, WARM_UP)
-    crowd = _Crowd(lanes, plan.rows(cells), plan.transient + plan.steps, watch)
-    table, centre = crowd.table, slice(lanes.STARTS[0] - len(_CENTRE), lanes.STARTS[0])
+    batch = _Batch(lanes, plan.rows(cells), plan.transient + plan.steps, watch)
+    table, centre = batch.table, slice(lanes.STARTS[0] - len(_CENTRE), lanes.STARTS[0])
 
-    crowd.advance(plan.transient - warm_up, coasting=True)
-    crowd.seed_tangents()
-    crowd.advance(warm_up)
+    batch.advance(plan.transient - warm_up, states_only=True)
+    batch.seed_tangents()
+    batch.advance(warm_up)
     if plan.rotation:  # the centre of rotation is the mean of the next stretch of the orbit
-        scout = _Crowd(lanes, table[:, : lanes.STARTS[0]], WARM_UP, Watch(watch.stop))
-        scout.advance(WARM_UP)
-        table[:, centre] = scout.table[:, lanes.SUMS : lanes.SUMS + 2] / WARM_UP
-    crowd.reset_counts()
-    before, sizes = table[:, :size].copy(), crowd.log_sizes()
-    crowd.advance(plan.steps)
+        pilot = _Batch(lanes, table[:, : lanes.STARTS[0]], WARM_UP, Watch(watch.stop))
+        pilot.advance(WARM_UP)
+        table[:, centre] = pilot.table[:, lanes.SUMS : lanes.SUMS + 2] / WARM_UP
+    batch.reset_counts()
+    before, sizes = table[:, :size].copy(), batch.log_sizes()
+    batch.advance(plan.steps)
 
     fields, fate = plan.blank(len(cells)), table[:, lanes.FATE]
     fields["regime"][:] = np.where(fate == kernels.EXTINCT, Regime.EXTINCT, Regime.DIVERGED)
     lasted = np.flatnonzero(fate == kernels.RUNNING)
     with np.errstate(invalid="ignore"):
-        rates = (crowd.log_sizes() - sizes)[lasted] / plan.steps
+        rates = (batch.log_sizes() - sizes)[lasted] / plan.steps
         rates[np.isneginf(table[lasted, lanes.LOGS : lanes.MOVING])] = -np.inf
         second = np.where(np.isneginf(rates[:, 0]), -np.inf, np.minimum(rates[:, -1] - rates[:, 0], rates[:, 0]))
     cycle = np.maximum(table[lasted, lanes.CYCLE], 0).astype(np.int64)
@@ -114,8 +114,8 @@ def _record(orbits: ModuleType, row: np.ndarray, states: np.ndarray, watch: Watc
             return
 
 
-class _Crowd:
-    """Cells that are all at the same step. Each is running in a lane, leaping round an exact cycle, or over."""
+class _Batch:
+    """Cells that are all at the same step. Each is running in a lane, on an exact cycle, or over."""
 
     def __init__(self, kernel: ModuleType, rows: np.ndarray, total: int, watch: Watch) -> None:
         self.kernel, self.total, self.watch = kernel, total, watch
@@ -127,10 +127,10 @@ class _Crowd:
         self.scratch = [np.zeros(max(kernel.FATE + 1, max(kernel.LENGTHS) ** 2)) for _ in range(3)]
         self.seed_tangents()
 
-    def advance(self, steps: int, coasting: bool = False) -> None:
-        """Take `steps` steps. While `coasting`, only the state is kept up to date."""
+    def advance(self, steps: int, states_only: bool = False) -> None:
+        """Take `steps` steps. With `states_only`, the tangents and sums are left behind."""
         kernel, table, end = self.kernel, self.table, self.done + steps
-        kernel.leap(table, self.cycling, steps, coasting, *self.scratch)
+        kernel.advance_cycles(table, self.cycling, steps, states_only, *self.scratch)
         while self.done < end and len(self.running):
             if self.watch.stop.is_set():
                 raise CancelledError
@@ -138,16 +138,16 @@ class _Crowd:
                 table[self.running, kernel.ANCHOR : kernel.CYCLE] = table[self.running, : kernel.SIZE]
                 self.next_anchor = 2 * self.done
             length = min(max(self.done, _FIRST_ROUND), _LAST_ROUND, end - self.done)
-            kernel.run(table, self.running, length, coasting, *self.lanes)
+            kernel.advance_lanes(table, self.running, length, states_only, *self.lanes)
             self.done += length
             self.watch.share_done = self.done / self.total
 
             self.running = self.running[table[self.running, kernel.FATE] == kernels.RUNNING]
             returned = self.running[table[self.running, kernel.CYCLE] == 1]
-            # A leap takes a few careful laps, so round a long cycle the lanes are quicker.
+            # A cycle's Jacobian takes a few checked laps, so round a long cycle the lanes are quicker.
             kernel.measure_cycles(table, returned, min(max((self.total - self.done) // 200, 8), 4096))
             retired = returned[table[returned, kernel.CYCLE] > 0]
-            kernel.leap(table, retired, end - self.done, coasting, *self.scratch)
+            kernel.advance_cycles(table, retired, end - self.done, states_only, *self.scratch)
             self.running = self.running[table[self.running, kernel.CYCLE] <= 0]
             self.cycling = np.concatenate([self.cycling, retired])
         self.done = end

@@ -1,0 +1,125 @@
+"""Turns a tape into a function that numba's code can call: for one state, or for all the lanes of a sweep.
+
+Both come from the same instructions, which is why a sweep's cell follows the very orbit of a single call.
+"""
+
+import ast
+import math
+import operator
+from collections.abc import Callable
+from functools import cache, reduce
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from ecochaos.dynamics.kernels import elementary
+from ecochaos.dynamics.kernels.pipeline import Stages
+from ecochaos.dynamics.kernels.simd import DOUBLE, INDEX, WIDTH, WORD, Block, Vector, fma, instruction, libm, where
+from ecochaos.dynamics.kernels.tape import simple_exponent
+
+_OPERATORS: dict[type, Callable[..., Vector]] = {
+    **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
+    **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
+    **{ast.Eq: Vector.equals, ast.NotEq: Vector.differs, ast.And: operator.and_, ast.Or: operator.or_},
+    **{ast.USub: operator.neg, ast.UAdd: lambda x: x, ast.Mod: elementary.modulo, ast.Pow: elementary.power},
+}
+_FUNCTIONS: dict[str, Callable[..., Vector]] = {  # any other is the C library's
+    **{name: getattr(elementary, name) for name in ("exp", "log", "sin", "cos", "power_slope")},
+    "fma": fma,
+    "Abs": abs,
+    "Mod": elementary.modulo,
+    "sqrt": lambda x: instruction("sqrt", x),
+    "floor": lambda x: instruction("floor", x),
+    "Max": lambda *values: reduce(lambda a, b: where((a > b) | a.differs(a), a, b), values),
+    "Min": lambda *values: reduce(lambda a, b: where((a < b) | a.differs(a), a, b), values),
+    "sign": lambda x: where(x > 0.0, x.like(1.0), where(x < 0.0, x.like(-1.0), x)),
+    "Heaviside": lambda x: where(x > 0.0, x.like(1.0), where(x < 0.0, x.like(0.0), 0.5)),
+}
+
+
+def scalar_function(tape: str, results: int) -> Any:
+    """Return a function from a tuple of floats, v0, v1, ..., to the first `results` of them after the tape has run."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        block, blank = Block(builder, 1), ir.VectorType(DOUBLE, 1)(ir.Undefined)
+        given = [builder.insert_element(blank, x, INDEX(0)) for x in cgutils.unpack_tuple(builder, arguments[0])]
+        outputs = _lower(tape, block, lambda i: Vector(block, given[i]))
+        values = [builder.extract_element(outputs[i].value, INDEX(0)) for i in range(results)]
+        return context.make_tuple(builder, signature.return_type, values)
+
+    return intrinsic(lambda typing, values: (numba.types.UniTuple(numba.f8, results)(values), generate))
+
+
+def lane_function(tape: str, bounded: int = 0, least: float = 0.0) -> Any:
+    """Return a function of `lanes`, `count` and `steps`, which runs a tape that often on the first `count` lanes.
+
+    The tape's v7 is column 7 of the lanes. The function returns whether the first `bounded` columns stayed between
+    `least` and 2**256 times that, which the top four bits of one subtraction show.
+    """
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        lanes, count, steps = arguments
+        data = context.make_array(signature.args[0])(context, builder, lanes).data
+        vectors = builder.add(builder.udiv(builder.sub(count, WORD(1)), WORD(WIDTH)), WORD(1))
+        marks = cgutils.alloca_once_value(builder, ir.VectorType(WORD, WIDTH)(None))
+        with cgutils.for_range(builder, steps):
+            block = Stages(builder, WIDTH, data, vectors)
+            outputs = _lower(tape, block, block.read)
+            for i in range(bounded):
+                excess = outputs[i].view(WORD) - block.constant(least).view(WORD)
+                builder.store(builder.or_(builder.load(marks), excess.value), marks)
+            block.write(outputs)
+            block.close()
+        return (Vector(Block(builder, WIDTH), builder.load(marks)) >> 60).is_less(1).all()
+
+    return intrinsic(lambda typing, lanes, count, steps: (numba.b1(lanes, numba.i8, numba.i8), generate))
+
+
+def _lower(tape: str, block: Block, read: Callable[[int], Vector]) -> dict[int, Vector]:
+    """Write a tape's instructions. Return what it assigns to each column; its own lines see only the old values."""
+    known, read = {"pi": block.constant(math.pi)}, cache(read)
+
+    def value(node: ast.expr) -> Vector:
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return block.constant(float(number))
+            case ast.Name(id=name):
+                return known[name] if name in known else read(int(name[1:]))
+            case ast.BinOp(base, ast.Pow(), exponent) if (simple := simple_exponent(exponent)) is not None:
+                return _simple_power(value(base), simple)
+            case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):
+                return _OPERATORS[type(op)](value(left), value(right))
+            case ast.UnaryOp(op, operand):
+                return _OPERATORS[type(op)](value(operand))
+            case ast.BoolOp(op, values):
+                return reduce(_OPERATORS[type(op)], map(value, values))
+            case ast.IfExp(test, body, orelse):
+                return where(value(test), value(body), value(orelse))
+            case ast.Call(ast.Name(id=name), args):
+                return _FUNCTIONS[name](*map(value, args)) if name in _FUNCTIONS else libm(name, *map(value, args))
+        raise AssertionError(f"Formula let {ast.dump(node)} through")
+
+    outputs = {}
+    for line in tape.strip().splitlines():
+        name, expression = line.split(" = ")
+        result = value(ast.parse(expression, mode="eval").body)
+        if name.startswith("v"):
+            outputs[int(name[1:])] = result
+        else:
+            known[name] = result
+    return outputs
+
+
+def _simple_power(base: Vector, exponent: float) -> Vector:
+    if exponent < 0:
+        return base.like(1.0) / _simple_power(base, -exponent)
+    if exponent == 0.5:
+        return instruction("sqrt", base)
+    factors = []
+    for bit in reversed(f"{int(exponent):b}"):
+        factors += [base] * int(bit)
+        base = base * base
+    return reduce(operator.mul, factors)

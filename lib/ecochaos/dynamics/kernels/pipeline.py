@@ -1,0 +1,62 @@
+"""The loop that takes the lanes of a sweep through many steps, a vector at a time.
+
+An exponential or a power is one long chain of operations, each waiting for the last, and a processor cannot look far
+enough ahead to overlap the chains of different vectors. So a step is cut into stages, and every vector goes through
+one stage before any begins the next. Compilers call that loop fission.
+"""
+
+from contextlib import ExitStack
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from ecochaos.dynamics.kernels.constants import LANES
+from ecochaos.dynamics.kernels.simd import DOUBLE, WORD, Block, Vector
+
+
+class Stages(Block):
+    """One step of the first `vectors` vectors of lanes. A value that a later stage uses waits for it on the stack."""
+
+    def __init__(self, builder: ir.IRBuilder, width: int, lanes: ir.Value, vectors: ir.Value) -> None:
+        super().__init__(builder, width)
+        self._lanes, self._vectors = builder.bitcast(lanes, ir.VectorType(DOUBLE, width).as_pointer()), vectors
+        self._homes: dict[ir.Value, tuple[ir.Value, int]] = {}  # the array and column where a value can be found
+        self._earlier: dict[ir.Block, tuple[ir.Block, ir.Value]] = {}  # for each block, its stage's end and index
+        self._loop = ExitStack()
+        self._open()
+
+    def read(self, column: int) -> Vector:
+        value = self.builder.load(self._place(self._lanes, column, self._index), align=8)
+        self._homes[value] = self._lanes, column
+        return Vector(self, value)
+
+    def write(self, outputs: dict[int, Vector]) -> None:
+        """Store the new columns. All are fetched first, since one may be another's old value."""
+        for column, value in [(column, vector.value) for column, vector in outputs.items()]:
+            self.builder.store(value, self._place(self._lanes, column, self._index), align=8)
+
+    def fetch(self, vector: Vector) -> ir.Value:
+        value = vector.definition
+        if isinstance(value, ir.Constant) or value.parent not in self._earlier:
+            return value
+        if value not in self._homes:
+            self._homes[value] = cgutils.alloca_once(self.builder, value.type, size=LANES // self.width), 0
+            end, index = self._earlier[value.parent]
+            with self.builder.goto_block(end):
+                self.builder.store(value, self._place(*self._homes[value], index))
+        return self.builder.load(self._place(*self._homes[value], self._index), align=1)
+
+    def cut(self) -> None:
+        self.close()
+        self._open()
+
+    def close(self) -> None:
+        end = self.builder.block
+        self._earlier = dict.fromkeys(self.builder.function.blocks, (end, self._index)) | self._earlier
+        self._loop.close()
+
+    def _open(self) -> None:
+        self._index = self._loop.enter_context(cgutils.for_range(self.builder, self._vectors)).index
+
+    def _place(self, array: ir.Value, column: int, index: ir.Value) -> ir.Value:
+        return self.builder.gep(array, [self.builder.add(index, WORD(column * LANES // self.width))])

@@ -7,15 +7,9 @@ from ecochaos.dynamics.calls import bifurcation, lyapunov, orbit
 from ecochaos.dynamics.exponents import Spectrum
 from ecochaos.dynamics.orbits import Orbit
 from ecochaos.dynamics.regimes import Outcome, Regime
-from ecochaos.dynamics.stability import (
-    Jury,
-    eigenvalues,
-    equilibria,
-    fixed_points,
-    jury_conditions,
-    multipliers,
-    routh_hurwitz,
-)
+from ecochaos.dynamics.stability import Jury, eigenvalues, jury_conditions, multipliers, routh_hurwitz
+from ecochaos.dynamics.steady.branches import branches
+from ecochaos.dynamics.steady.states import equilibria, fixed_points
 from ecochaos.dynamics.sweeps import Atlas, sweep
 from ecochaos.dynamics.systems import Flow, Map
 
@@ -29,6 +23,7 @@ __all__ = [
     "Regime",
     "Spectrum",
     "bifurcation",
+    "branches",
     "eigenvalues",
     "equilibria",
     "fixed_points",

@@ -76,7 +76,8 @@ def test_lines_of_fixed_points_and_kinks():
     assert ec.fixed_points(ec.Map({"x": "a*x", "z": "z - b*x"})) == [(0, z)]
     assert ec.fixed_points(ec.Map({"x": "1 - 2*abs(x)"})) == [(-1,), (sp.Rational(1, 3),)]
     with pytest.raises(ValueError, match="no formula"):
-        ec.fixed_points(ec.Map({"x": "cos(x)"}))
+        ec.fixed_points(ec.Map({"x": "a*cos(x)"}))
+    assert ec.fixed_points(ec.Map({"x": "cos(x)"})) == [(pytest.approx(brentq(lambda x: np.cos(x) - x, 0, 1)),)]
 
 
 def test_model_one_leaves_the_circle_at_a_sixth_of_a_turn():
@@ -89,11 +90,20 @@ def test_multipliers_refuse_a_point_that_moves():
         ec.multipliers(logistic, 0.3, r=2)
 
 
-def test_jury_agrees_with_the_eigenvalues():
-    for matrix in np.random.default_rng(0).uniform(-1.3, 1.3, (200, 2, 2)):
+@pytest.mark.parametrize("n", [2, 3])
+def test_jury_agrees_with_the_eigenvalues(n):
+    for matrix in np.random.default_rng(0).uniform(-1.3, 1.3, (200, n, n)):
         assert bool(ec.jury_conditions(matrix).stable) == (np.abs(np.linalg.eigvals(matrix)).max() < 1)
     with pytest.raises(ValueError, match="2 x 2"):
-        ec.jury_conditions(np.eye(3))
+        ec.jury_conditions(np.eye(4))
+
+
+def test_the_jury_quantities_of_three_species_in_terms_of_the_multipliers():
+    u, v, w = sp.symbols("u v w")
+    jury = ec.jury_conditions(sp.diag(u, v, w))
+    wanted = [(1 - u) * (1 - v) * (1 - w), (1 + u) * (1 + v) * (1 + w), (1 - u * v) * (1 - u * w) * (1 - v * w)]
+    assert [sp.expand(got - product) for got, product in zip(jury, wanted, strict=False)] == [0, 0, 0]
+    assert [bool(q > 0) for q in ec.jury_conditions(np.diag([2, 3, 0.4]))] == [True, True, True, False]
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,26 @@
-"""Fixed points, equilibria and their linear stability, by algebra. A floor plays no part here."""
+"""The linear stability of fixed points and equilibria, by algebra. A floor plays no part here."""
 
 from collections.abc import Callable
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from ecochaos.dynamics.roots import real_roots
+from ecochaos.dynamics.steady.problem import displacement
+from ecochaos.dynamics.steady.roots import characteristic_roots
+from ecochaos.dynamics.steady.worker import call_within
 from ecochaos.dynamics.systems import Flow, Map, Point, System, require_flow, require_map
+
+
+def _all_positive(quantities: Any) -> sp.Basic:
+    return sp.And(*(quantity > 0 for quantity in quantities))
+
+
+def _jury_latex(jury: Any) -> str:
+    names = ("fold", "flip", "Neimark-Sacker", "bound")
+    rows = (rf"\text{{{name}:}} &\quad {sp.latex(value)}" for name, value in zip(names, jury, strict=False))
+    return r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
 
 class Jury(NamedTuple):
@@ -20,28 +33,53 @@ class Jury(NamedTuple):
     @property
     def stable(self) -> sp.Basic:
         """The condition that all three are positive: true or false for numbers, an inequality for symbols."""
-        return sp.And(*(quantity > 0 for quantity in self))
+        return _all_positive(self)
 
     def _repr_latex_(self) -> str:
-        names = ("fold", "flip", "Neimark-Sacker")
-        rows = (rf"\text{{{name}:}} &\quad {sp.latex(value)}" for name, value in zip(names, self, strict=True))
-        return r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+        return _jury_latex(self)
 
 
-def jury_conditions(jacobian: Any) -> Jury:
-    """Return the three quantities that are all positive when a planar fixed point is stable.
+class Jury3(NamedTuple):
+    """The four Jury quantities of a fixed point of three variables."""
+
+    fold: sp.Expr
+    flip: sp.Expr
+    neimark_sacker: sp.Expr
+    bound: sp.Expr
+
+    @property
+    def stable(self) -> sp.Basic:
+        """The condition that all four are positive: true or false for numbers, an inequality for symbols."""
+        return _all_positive(self)
+
+    def _repr_latex_(self) -> str:
+        return _jury_latex(self)
+
+
+def jury_conditions(jacobian: Any) -> Jury | Jury3:
+    """Return the quantities that are all positive exactly when a fixed point of two or three variables is stable.
 
     Each is named for the bifurcation that happens when it alone reaches zero. `fold` stands for any multiplier
-    of +1, so that bifurcation may also be transcritical or a pitchfork.
+    of +1, so that bifurcation may also be transcritical or a pitchfork. Three variables need a fourth quantity,
+    `bound`, which is 1 - det**2. It is never the only one to reach zero as stability is lost.
     """
-    if np.shape(jacobian) != (2, 2):
+    if np.shape(jacobian) not in [(2, 2), (3, 3)]:
         raise ValueError(
-            f"The Jury conditions need a 2 x 2 Jacobian, such as model.jacobian_at(point), not {jacobian!r}. "
+            f"The Jury conditions need a 2 x 2 or 3 x 3 Jacobian, such as model.jacobian_at(point), not {jacobian!r}. "
             "In other dimensions, use multipliers."
         )
     matrix = sp.Matrix(jacobian)
-    trace, det = matrix.trace(), matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0]
-    return Jury(fold=1 - trace + det, flip=1 + trace + det, neimark_sacker=1 - det)
+    pairs = combinations(range(matrix.rows), 2)
+    trace, minors = matrix.trace(), sum(matrix[i, i] * matrix[j, j] - matrix[i, j] * matrix[j, i] for i, j in pairs)
+    if matrix.rows == 2:  # whose only principal minor is the determinant
+        return Jury(fold=1 - trace + minors, flip=1 + trace + minors, neimark_sacker=1 - minors)
+    det = matrix.det("laplace")
+    return Jury3(
+        fold=1 - trace + minors - det,
+        flip=1 + trace + minors + det,
+        neimark_sacker=1 - minors + trace * det - det**2,
+        bound=1 - det**2,
+    )
 
 
 class Hurwitz(tuple[sp.Expr, ...]):
@@ -50,7 +88,7 @@ class Hurwitz(tuple[sp.Expr, ...]):
     @property
     def stable(self) -> sp.Basic:
         """The condition that all are positive: true or false for numbers, an inequality for symbols."""
-        return sp.And(*(quantity > 0 for quantity in self))
+        return _all_positive(self)
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {sp.latex(tuple(self))}$"
@@ -86,12 +124,15 @@ def eigenvalues(model: Flow, point: Point, /, **parameters: Any) -> list[sp.Expr
 def _eigenvalues(
     model: System, point: Point, parameters: dict[str, Any], size: Callable[[complex], float]
 ) -> list[sp.Expr]:
-    moves = model._substitute(_displacement(model), point, parameters)
+    moves = model._substitute(displacement(model, {})[0], point, parameters)
     jacobian = model.jacobian_at(point, **parameters)
     if jacobian.has(sp.nan, sp.zoo):
         raise ValueError(f"The Jacobian is undefined at {point}.")
     if jacobian.free_symbols:
-        return [sp.simplify(value) for value in jacobian.eigenvals(multiple=True)]
+        try:
+            return call_within(30, characteristic_roots, jacobian)
+        except TimeoutError:
+            raise ValueError("SymPy finds no formula for these eigenvalues in time. Give the symbols values.") from None
     numbers = np.array(jacobian.evalf(), float)
     if not moves.free_symbols:
         state = model._substitute(sp.Tuple(*(model._symbols[name] for name in model.variables)), point, parameters)
@@ -111,31 +152,3 @@ def _eigenvalues(
 def _splits(matrix: sp.Matrix) -> bool:
     """Do square roots suffice for its eigenvalues? Nobody wants to read a cubic's."""
     return all(factor.degree() <= 2 for factor, _ in matrix.charpoly().factor_list()[1])
-
-
-def fixed_points(model: Map, /, **parameters: Any) -> list[tuple[sp.Expr, ...]]:
-    """Return the fixed points, each as a tuple. Parameters that are left out stay symbols.
-
-    Points that are known to be complex are dropped, but negative ones are kept. A coordinate that may take any value,
-    along a line of fixed points, appears as its own symbol. Whole numbers give exact points, and floats give floats.
-    """
-    require_map(model, "equilibria")
-    return _steady_states(model, parameters)
-
-
-def equilibria(model: Flow, /, **parameters: Any) -> list[tuple[sp.Expr, ...]]:
-    """Return the states at which a flow stands still, in the form that `fixed_points` uses."""
-    require_flow(model, "fixed_points")
-    return _steady_states(model, parameters)
-
-
-def _steady_states(model: System, parameters: dict[str, Any]) -> list[tuple[sp.Expr, ...]]:
-    symbols = [model._symbols[name] for name in model.variables]
-    return real_roots(model._substitute(_displacement(model), None, parameters), symbols)
-
-
-def _displacement(model: System) -> sp.Tuple:
-    if model._is_forced:
-        raise ValueError("This flow changes with the time t, so its equilibria do not tell what it does. Use orbit.")
-    moves = model.equations.items()
-    return sp.Tuple(*(expr - model._symbols[name] if isinstance(model, Map) else expr for name, expr in moves))

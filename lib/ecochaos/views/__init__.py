@@ -8,12 +8,25 @@ from typing import TYPE_CHECKING
 from ecochaos.dynamics.sweeps import Atlas
 from ecochaos.views.atlases import atlas, bifurcation
 from ecochaos.views.orbits import attractor, cobweb, convergence, time_series
+from ecochaos.views.portraits import phase_portrait
+from ecochaos.views.steady import branches
 from ecochaos.views.style import use_style
 
 if TYPE_CHECKING:
     from ipywidgets import Widget
 
-__all__ = ["atlas", "atlas_explorer", "attractor", "bifurcation", "cobweb", "convergence", "time_series", "use_style"]
+__all__ = [
+    "atlas",
+    "atlas_explorer",
+    "attractor",
+    "bifurcation",
+    "branches",
+    "cobweb",
+    "convergence",
+    "phase_portrait",
+    "time_series",
+    "use_style",
+]
 
 
 def atlas_explorer(result: Atlas, *, show: str = "regime") -> "Widget":

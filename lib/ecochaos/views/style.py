@@ -66,3 +66,10 @@ def styled() -> AbstractContextManager[None]:
 def math(name: str) -> str:
     """Typeset the name of a variable or a parameter."""
     return f"${sp.latex(sp.Symbol(name))}$"
+
+
+def legend_beside(ax: Axes) -> None:
+    """Put a legend to the right of the axes, with each label once."""
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    ax.legend(entries.values(), entries, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=2.4)

@@ -1,0 +1,138 @@
+"""Fixed points and equilibria: by algebra where it is sure to find them all, and otherwise by a numerical search."""
+
+import importlib
+import warnings
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ecochaos.dynamics.steady.kinds import classify
+from ecochaos.dynamics.steady.newton import is_singular, within
+from ecochaos.dynamics.steady.problem import displacement, name_region, read_region, search_region, take_option
+from ecochaos.dynamics.steady.residuals import Residual, vectorised
+from ecochaos.dynamics.steady.roots import Roots, real_roots
+from ecochaos.dynamics.steady.worker import call_within
+from ecochaos.dynamics.systems import Flow, Map, System, require_flow, require_map
+
+State = tuple[sp.Expr, ...]
+
+# SymPy would import these in the middle of ordinary arithmetic, where an interrupt would leave them half loaded.
+for _module in ("assumptions.wrapper", "codegen.ast", "sets.setexpr", "tensor.tensor"):
+    importlib.import_module(f"sympy.{_module}")
+
+# Seconds of processor time for the algebra: with symbols, with whole numbers and fractions, and with decimals.
+SYMBOLIC_TIME, EXACT_TIME, DECIMAL_TIME = 15.0, 4.0, 1.5
+
+
+class SteadyStates(list[State]):
+    """A list of steady states, each a tuple, that also tells what is known about them.
+
+    `complete` is true if algebra has shown that `region` holds no others. `note` says so in words when it has not.
+    For each state, `conditions` tells when it exists, `stable` is True, False or None for undecided, and `kinds` has a
+    name such as "saddle". A state that holds a symbol has None and "".
+    """
+
+    region: dict[str, tuple[float, float]]
+    complete: bool
+    note: str
+    conditions: list[sp.Basic]
+    stable: list[bool | None]
+    kinds: list[str]
+    _needs: dict[State, sp.Basic]
+
+    def __repr__(self) -> str:
+        needs = "".join(f"\n# {point} needs {test}" for point, test in self._needs.items() if point in self)
+        return super().__repr__() + needs
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.pretty(list(self))
+        printer.text(repr(self).removeprefix(super().__repr__()) + (f"\n# {self.note}" if self.note else ""))
+
+
+def fixed_points(model: Map, /, **parameters: Any) -> SteadyStates:
+    """Return the fixed points, each as a tuple. Parameters that are left out stay symbols. A floor plays no part.
+
+    Points that are known to be complex are dropped, but negative ones are kept. A coordinate that may take any value,
+    along a line of fixed points, appears as its own symbol. Whole numbers give exact points where there is a formula.
+
+    With every value given, what algebra cannot find is sought numerically, up to 1e12 in size. `region=(low, high)`,
+    or `region={"x": (low, high)}`, chooses where to look.
+    """
+    require_map(model, "equilibria")
+    return steady_states(model, take_option(model, parameters, "region"), parameters)
+
+
+def equilibria(model: Flow, /, **parameters: Any) -> SteadyStates:
+    """Return the states at which a flow stands still, in the form and with the `region=` of `fixed_points`."""
+    require_flow(model, "fixed_points")
+    return steady_states(model, take_option(model, parameters, "region"), parameters)
+
+
+def steady_states(model: System, region: Any, parameters: dict[str, Any]) -> SteadyStates:
+    """Return the steady states of a map or a flow."""
+    system, symbols = displacement(model, parameters)
+    is_symbolic, box = bool(system.free_symbols - set(symbols)), read_region(model, region)
+    if is_symbolic and region is not None:
+        missing = ", ".join(sorted(map(str, system.free_symbols - set(symbols))))
+        raise TypeError(f"region= needs a value for every parameter, but there is none for {missing}.")
+    seconds = SYMBOLIC_TIME if is_symbolic else DECIMAL_TIME if system.has(sp.Float) else EXACT_TIME
+    decimals: dict[sp.Dummy, float] = {}
+    unrounded, roots, cause = displacement(model, parameters, decimals)[0], Roots({}), None
+    try:
+        roots = call_within(seconds, real_roots, unrounded, symbols, decimals)
+    except Exception as error:  # out of time, or one of the many ways in which SymPy gives up
+        cause = error
+    if is_symbolic and roots.unsolved:
+        raise ValueError(
+            "SymPy finds no formula of a useful length for the steady states of this model. "
+            "Give its parameters values, and they will be found numerically."
+        ) from cause
+
+    points, result = dict(roots.points), SteadyStates()
+    result.complete = roots.certain and not roots.assumes_positive
+    result.note = "There may be others if a parameter is negative." if roots.assumes_positive else ""
+    residual = None if is_symbolic else Residual(system, symbols)
+    if residual is not None and not roots.certain:
+        found, box, warning = _search(residual, system, symbols, box, list(points))
+        points |= {tuple(sp.Float(value) if value else sp.S.Zero for value in row): sp.true for row in found}
+        ranges = (f"{low:g} <= {name} <= {high:g}" for name, (low, high) in zip(model.variables, box, strict=True))
+        result.note = f"Found by a numerical search of {', '.join(ranges)}. {warning}".strip()
+        if warning:
+            warnings.warn(result.note, stacklevel=3)
+    elif not roots.certain:
+        result.note = "There may be other steady states. Give every parameter a value to search for them numerically."
+        warnings.warn(result.note, stacklevel=3)
+
+    numbers = {point: np.array([complex(v).real if v.is_number else np.nan for v in point]) for point in points}
+    result += [point for point, x in numbers.items() if within(x[~np.isnan(x)], box[~np.isnan(x)])]
+    if any(np.isnan(numbers[point]).any() for point in result):
+        result.sort(key=lambda point: (sp.count_ops(point), str(point)))
+    else:
+        result.sort(key=lambda point: list(numbers[point]))
+    verdicts = [
+        (None, "") if residual is None or np.isnan(x).any() else classify(residual, x, isinstance(model, Map))
+        for x in map(numbers.__getitem__, result)
+    ]
+    result.stable, result.kinds = [stable for stable, _ in verdicts], [kind for _, kind in verdicts]
+    result.conditions = [points[point] for point in result]
+    result._needs = {point: points[point] for point in result if points[point] != sp.true}
+    result.region = name_region(model, box)
+    return result
+
+
+def _search(
+    residual: Residual, system: sp.Tuple, symbols: list[sp.Symbol], box: np.ndarray, known: list[State]
+) -> tuple[np.ndarray, np.ndarray, str]:
+    """Return the roots that are not among the `known`, the box that was searched, and any warning."""
+    found, box, settled = search_region(residual, system, symbols, box)
+    for point in known:  # which may be a whole line
+        exact = vectorised((sp.re(v.evalf(20)) if v.is_number else v for v in point), symbols)(found)
+        found = found[~np.isclose(found, exact, rtol=1e-7, atol=0).all(axis=1)]
+    singular = is_singular(residual, found)
+    if singular.sum() > 20:
+        line = found[singular][np.argsort(np.abs(np.log(np.abs(found[singular]).max(axis=1) + 1e-300)))[:5]]
+        warning = "The steady states are not all isolated: five of these are samples of a curve or a surface of them."
+        return np.vstack([found[~singular], line]), box, warning
+    settled |= not all(value.is_number for point in known for value in point)
+    return found, box, "" if settled else "New states were still turning up, so choose a smaller region=."

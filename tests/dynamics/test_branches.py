@@ -1,0 +1,109 @@
+"""Branches and their bifurcations, against closed forms and against SciPy used plainly."""
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq, fsolve
+
+import ecochaos as ec
+from ecochaos import models
+
+
+def flow(rate):
+    return ec.Flow({"x": rate})
+
+
+def test_the_budworms_folds_and_its_hysteresis():
+    result = ec.branches(flow("r*x*(1 - x/K) - x^2/(1 + x^2)"), r=(0, 1), K=10)
+    low, high = (brentq(lambda x: 2 * x**3 / (x**2 - 1) - 10, *ends) for ends in [(1.01, 1.7), (1.8, 9)])
+    assert [found.kind for found in result.bifurcations] == ["fold", "fold"]
+    for found, x in zip(result.bifurcations, (high, low), strict=True):
+        assert (found.value, *found.state) == pytest.approx((2 * x**3 / (1 + x**2) ** 2, x), rel=1e-10)
+    assert len(result.curves) == 4 and "fold at r = 0.559525" in repr(result)
+    for r, states, stable in result.curves:
+        x = states[:, 0]
+        assert r * x * (1 - x / 10) == pytest.approx(x**2 / (1 + x**2), abs=1e-10)
+        assert stable == (0 < np.median(x) < low or np.median(x) > high)
+
+
+@pytest.mark.parametrize(
+    ("model", "values", "wanted"),
+    [
+        (
+            models.rosenzweig_macarthur,
+            {"K": (0.1, 4), "r": 1, "alpha": 1, "h": 1, "eta": 1, "m": 1 / 3},
+            [("transcritical", 0.5), ("Hopf", 2)],
+        ),
+        (
+            models.lorenz,
+            {"r": (0, 30), "s": 10, "b": 8 / 3},
+            [("pitchfork", 1), ("Hopf", 470 / 19), ("Hopf", 470 / 19)],
+        ),
+        (models.logistic, {"r": np.linspace(0, 4, 9)}, [("transcritical", 1), ("flip", 3)]),
+        (models.henon, {"a": (-0.5, 1.4), "b": 0.3}, [("fold", -0.49 / 4), ("flip", 3 * 0.49 / 4)]),
+        (ec.Map({"x": "r*x*(1 - y)", "y": "x"}), {"r": (0.5, 3)}, [("transcritical", 1), ("Neimark-Sacker", 2)]),
+        (ec.Map({"x": "r*x^2*exp(-x)"}), {"r": (1, 20)}, [("fold", np.e), ("flip", np.e**3 / 3)]),
+        (flow("r*x + x^3 - x^5"), {"r": (-1, 1)}, [("fold", -0.25), ("fold", -0.25), ("pitchfork", 0)]),
+        (flow("(x - r^2)*(r - 1 - (x - r^2)^2)"), {"r": (0, 2)}, [("pitchfork", 1)]),
+        (flow("1 - x^2 - r^2"), {"r": (-2, 2)}, [("fold", -1), ("fold", 1)]),
+        (flow("x*(1e-6 - (r - 0.5)^2 - x)"), {"r": (0, 1)}, [("transcritical", 0.499), ("transcritical", 0.501)]),
+        (flow("x*(1 - x/1e9) - h"), {"h": (0, 1e9)}, [("fold", 2.5e8)]),
+        (flow("x*(1 - x/K)*(1000*x - 1)"), {"K": (1e-6, 1e9)}, [("transcritical", 1e-3)]),
+        (flow("r - 1 - abs(x)"), {"r": (0, 2)}, [("border collision", 1)]),
+        (ec.Map({"x": "r*y", "y": "(x + 2*y)/3"}), {"r": (0, 2)}, [("degenerate", 1)]),
+        (ec.Flow({"x": "r*x + y", "y": "x"}), {"r": (-1, 1)}, []),  # a saddle whose trace passes zero is no Hopf
+    ],
+)
+def test_bifurcations_are_named_and_located(model, values, wanted):
+    found = ec.branches(model, **values).bifurcations
+    assert [point.kind for point in found] == [kind for kind, _ in wanted]
+    assert [point.value for point in found] == pytest.approx([value for _, value in wanted], rel=1e-7, abs=1e-10)
+
+
+def test_the_flour_beetles_flip_and_flip_back():
+    def step(state, death):
+        L, P, A = state
+        return np.array(
+            [6.598 * A * np.exp(-0.01209 * L - 0.01155 * A), 0.7945 * L, P * np.exp(-0.0047 * A) + (1 - death) * A]
+        )
+
+    def flip(death):
+        point = fsolve(lambda state: step(state, death) - state, [78, 62, 110], xtol=1e-12)
+        return np.linalg.det(np.eye(3) + [step(point + 1e-20j * e, death).imag * 1e20 for e in np.eye(3)])
+
+    lpa = ec.Map({"L": "6.598*A*exp(-0.01209*L - 0.01155*A)", "P": "0.7945*L", "A": "P*exp(-0.0047*A) + (1 - mu)*A"})
+    result = ec.branches(lpa, mu=(0, 1))
+    wanted = [("flip", pytest.approx(brentq(flip, *ends), rel=1e-9)) for ends in [(0.2, 0.3), (0.3, 0.5)]]
+    assert [found[:2] for found in result.bifurcations] == wanted
+    living = sorted((curve.values.min(), curve.stable) for curve in result.curves if curve.states.any())
+    assert [stable for _, stable in living] == [True, False, True]
+
+
+def test_centres_are_undecided():
+    result = ec.branches(models.lotka_volterra, c=(0.5, 2), a=1, b=1, k=1)
+    assert [curve.stable for curve in result.curves] == [False, None] and not result.bifurcations
+
+
+def test_a_floor_keeps_to_populations_unless_a_region_says_otherwise():
+    def lowest(**region):
+        return min(curve.states.min() for curve in ec.branches(models.logistic, r=(0.5, 2), **region).curves)
+
+    assert lowest() == 0 and lowest(region=(-5, 5)) == pytest.approx(-1)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ec.branches(models.logistic, r=2), "exactly one parameter a range"),
+        (lambda: ec.branches(models.henon, a=(0, 1), b=(0, 1)), "exactly one parameter a range"),
+        (lambda: ec.branches(models.henon, a=(0, 1)), "Missing a value for 'b'"),
+        (lambda: ec.branches(models.logistic, r=(1, 1)), "two different ends"),
+        (lambda: ec.branches(models.logistic, r=(1, np.inf)), "finite"),
+        (lambda: ec.branches(models.logistic, q=(1, 2)), "Unknown parameter"),
+        (lambda: ec.branches("logistic", r=(1, 2)), "must be a Map or a Flow"),
+        (lambda: ec.branches(flow("sin(t) - r*x"), r=(1, 2)), "changes with the time"),
+        (lambda: ec.branches(ec.Flow({"S": "-b*S*I", "I": "b*S*I - I"}), b=(1, 2)), "not isolated"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()

@@ -43,8 +43,8 @@ class Table:
     newline: str
 
 
-def read_table(path: str | os.PathLike[str], encoding: str | None = None) -> Table:
-    """Read a file, finding its separator, and its encoding unless that is given."""
+def read_table(path: str | os.PathLike[str], encoding: str | None = None, *, spaced: bool = False) -> Table:
+    """Read a file, finding its encoding unless that is given, and its separator unless it is `spaced` out."""
     path = Path(path).expanduser()
     try:
         with path.open("rb") as file:
@@ -71,8 +71,11 @@ def read_table(path: str | os.PathLike[str], encoding: str | None = None) -> Tab
         raise TableError(f"{path.name} is not a text file. Save the table as CSV, and give that file.")
 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)  # Excel's own way to name the separator
+    if spaced:
+        text = re.sub(r"[^\S\r\n]+", " ", text)
     try:
-        separator = declared[1] if declared else max("\t;,|", key=lambda mark: _regularity(text, mark))
+        marks = " " if spaced else "\t;,|"
+        separator = declared[1] if declared else max(marks, key=lambda mark: _regularity(text, mark))
         rows = _records(text, separator)
     except csv.Error as error:
         raise TableError(f"Cannot read {path.name} as CSV: {error}. Is a quotation mark left open?") from None

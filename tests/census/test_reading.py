@@ -1,10 +1,12 @@
 """A census, as people save it, gives the clean file's numbers or a message with the cause and the line."""
 
 import zipfile
+from datetime import date, timedelta
 
+import openpyxl
 import pytest
 
-from ecochaos.census import read_census
+from ecochaos.census import fit_cycle, hare_and_lynx, read_census
 
 CLEAN = ([1990, 1991, 1993], [0.5, 1340.25, 0])
 
@@ -33,6 +35,14 @@ def read(tmp_path):
         '"","year","count"\n"1",1990,0.5\n"2",1991,1340.25\n"3",1993,0\n',
         "site,year,count,notes\nA,1990,0.5,\nA,1991,1340.25,2 visits\nA,1993,0\n",
         "year,count\n1990,0.5\n# new observer\nyear,count\n1991,1340.25\n1992\n1993,0\n",
+        "year count\n1990 0.5\n1991 1340.25\n1993 0\n",
+        "  1990      0,5\n  1991  1340,25\n  1993        0\n",
+        "Moths in our plot\n\nYear  Number of moths\n1990 0.5\n1991 1,340.25\n1992\n1993 0\nCounted by us\n",
+        "# year count\r\n1990 0.5 \r\n1991\t1340.25\r\n1992 NA\r\n1993 0\r\n",
+        '"year" "count"\n"1" 1990 0.5\n"2" 1991 1340.25\n"3" 1993 0\n',
+        "Date,2024-01-05\nyear,week,count\n1990,20,0.5\n1991,21,1340.25\n1993,20,0\n",
+        "winter,days,count\n1990,20,0.5\n1991,21,1340.25\n1993,22,0\n",
+        "date,count\n1990,0.5\n1991,1340.25\n1993,0\n",
         *(f"year,count\n1990,0.5\n1991,1340.25\n1992,{gap}\n1993,0\n" for gap in ["", "NA", "-", "–", "#N/A", "?"]),
     ],
 )
@@ -43,6 +53,54 @@ def test_layouts_give_the_clean_result(read, text):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "mac_roman"])
 def test_encodings_give_the_clean_result(read, encoding):
     assert read("Année;Lièvre;Lynx\n1990;0,5;1\n1991;1340,25;2\n1993;0;3\n", encoding, column="lièvre") == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("Week,Adults\n0,4\n2,5\n", [0, 2]),
+        ("week count\n1 4\n340 5,0\n", [1, 340]),
+        ("n;Week no.\n4;Week 1\n5;W3\n", [1, 3]),
+        ("Time (days);n\n0,5;4\n12000;5\n", [0.5, 12000]),
+        ("year,n\n1990.25,4\n1990.5,5\n", [1990.25, 1990.5]),
+        ("month,n\n2023-01,4\n2023-02,5\n", [2023, 2023 + 31 / 365]),
+        ("year,month,n\n2023,Jan,4\n2023,2,5\n", [2023, 2023 + 31 / 365]),
+        ("year,week,n\n2024,1,4\n2024,3,5\n", [2024, 2024 + 14 / 366]),
+        ("week,n\n2024-W01,4\n2024-W03,5\n", [2024, 2024 + 14 / 366]),
+    ],
+)
+def test_other_units_of_time(read, text, times):
+    assert read(text) == (pytest.approx(times, abs=1e-9), [4, 5])
+
+
+DAYS = date(2023, 2, 1), date(2024, 3, 15), date(2024, 12, 31)
+DATED = [2023 + 31 / 365, 2024 + 74 / 366, 2024 + 365 / 366], [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [
+        *(("Date,n", f"{form},{{}}") for form in ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y%m%d"]),
+        *(("", f"{form},{{}}") for form in ["%d %B %Y", "%d-%b-%Y", '"%b %d, %Y"', "%Y/%m/%d 12:00 AM"]),
+        ("date n", "%Y-%m-%d {}"),
+        ("year,month,day,n", "%Y,%m,%d,{}"),
+        ("year,day,n", "%Y,%j,{}"),
+        ("year,week,date,n", "%Y,%W,%Y-%m-%d,{}"),
+    ],
+)
+def test_dates_become_years_with_a_fraction(read, heading, row):
+    years, counts = read("\n".join([heading, *(day.strftime(row).format(i) for i, day in enumerate(DAYS))]))
+    assert (years, counts) == (pytest.approx(DATED[0], abs=1e-9), DATED[1])
+
+
+def test_a_weekly_workbook_can_be_fitted(tmp_path):
+    _, hares, _ = yearly = hare_and_lynx()
+    book = openpyxl.Workbook()
+    for row in [("Date", "Hares"), *((date(2023, 11, 6) + timedelta(weeks=i), n) for i, n in enumerate(hares))]:
+        book.active.append(row)
+    book.save(tmp_path / "hares.xlsx")
+    weeks = fit_cycle(*read_census(tmp_path / "hares.xlsx")).period * 366 / 7
+    assert weeks == pytest.approx(fit_cycle(*yearly[:2]).period, rel=0.005)
 
 
 def test_the_decimal_mark_settles_an_ambiguous_number(read):
@@ -70,7 +128,17 @@ def test_the_decimal_mark_settles_an_ambiguous_number(read):
         ("year,n\n1990,1\n199,2\n1992,3\n", "line 3: year 199 is centuries away"),
         ("199O,1\n1991,2\n", "no column of years"),
         ("year,1990,1991\ncount,4,5\n", "Give each year a row"),
-        ("year count\n1990 4\n", "separate the columns"),
+        ("year:count\n1990:4\n", "separate the columns"),
+        ("year count\n1990 4\n1991 1 340\n", "line 3: there are 3 cells between spaces"),
+        ("year hare lynx\n1990 4 5\n1991    6\n", "line 3: there are 2 cells between spaces"),
+        ("week,n\n1,4\n1,5\n", "line 3: week 1 is also on line 2"),
+        ("year,week,n\n1990,1,4\n1990,60,5\n", "line 3: 1990 has no week '60'"),
+        ("date,n\n01/02/2023,4\n01/03/2023,5\n", "line 2: '01/02/2023' could be 01 February or 02 January"),
+        ("date,n\n13/02/2023,4\n02/14/2023,5\n", "line 3: '02/14/2023' is not a date"),
+        ("date,n\n2023-02-28,4\n2023-02-30,5\n", "line 3: '2023-02-30' is not a date"),
+        ("date,n\n13/02/23,4\n", "form 1984-01-31"),
+        ("date,n\n44927,4\n", "form 1984-01-31"),
+        ("year,n\n2001/02,4\n2002/03,5\n", "is not a year"),
         ("year,n\n", "nothing below the headings"),
         ("year,n\n1990,NA\n", "no counts"),
     ],

@@ -2,11 +2,13 @@
 
 import math
 
+import mpmath
 import numpy as np
 import pytest
 
 import ecochaos as ec
 from ecochaos import Outcome, Regime, models
+from ecochaos.dynamics.exponents import starting_frame
 from ecochaos.models import cannibal, henon, independent_predator, linear_cannibal, logistic
 
 FULL = {"transient": 10**5, "steps": 10**6}
@@ -135,3 +137,78 @@ def test_the_whole_spectrum_in_three_dimensions():
     assert ec.lyapunov(model, steps=100).exponents == pytest.approx(np.log([0.9, 0.5, 0.1]))
     atlas = ec.sweep(model, steps=100, second=True)
     assert [atlas.exponent, atlas.second] == pytest.approx(np.log([0.9, 0.5]))
+
+
+def test_a_direction_that_one_step_all_but_flattens_keeps_its_exponent():
+    """Flour beetles, whose adults at times eat all but 1e-20 of the pupae. The reference is QR in 120 digits."""
+    model = ec.Map(
+        {"L": "10.67*A*exp(-0.01647*L - 0.01313*A)", "P": "0.8045*L", "A": "P*exp(-c*A) + 0.04*A"}, start=(250, 5, 100)
+    )
+    for c in (0.35, 1):
+        result = ec.lyapunov(model, c=c, transient=0, steps=300)
+        with mpmath.workdps(120):
+            frame, total = mpmath.matrix(starting_frame(3).tolist()), np.zeros(3)
+            for larvae, pupae, adults in ec.orbit(model, c=c, steps=299).states.tolist():
+                eggs, spared = 10.67 * mpmath.exp(-0.01647 * larvae - 0.01313 * adults), mpmath.exp(-c * adults)
+                births = [-0.01647 * adults * eggs, 0, eggs * (1 - 0.01313 * adults)]
+                slopes = mpmath.matrix([births, [0.8045, 0, 0], [0, spared, 0.04 - c * pupae * spared]])
+                frame, r = mpmath.qr(slopes * frame)
+                total += [float(mpmath.log(abs(r[i, i]))) for i in range(3)]
+        assert result.exponents == pytest.approx(total / 300, abs=1e-6)
+    larvae, _, adults = ec.orbit(model, c=0.35, transient=10_000, steps=99_999).states.T
+    log_det = np.log(10.67 * 0.8045 * abs(1 - 0.01313 * adults)) - 0.01647 * larvae - (0.01313 + 0.35) * adults
+    assert ec.lyapunov(model, c=0.35).exponents.sum() == pytest.approx(log_det.mean(), abs=1e-6)
+
+
+def test_two_weak_directions_are_kept_and_a_flat_one_is_still_minus_infinity():
+    model = ec.Map({"w": "w/2 + a*x", "x": "b*y", "y": "c*z", "z": "d*x + f*w"}, start=(1, 1, 1, 1))
+    result = ec.lyapunov(model, a=1, b=1e-30, c=0.5, d=1e-20, f=0, steps=3000)
+    assert result.exponents == pytest.approx([math.log(0.5), *[math.log(0.5e-50) / 3] * 3])
+    assert ec.lyapunov(model, a=0.5, b=0.3, c=0.7, d=0.2, f=0.2).exponents[3] == -math.inf
+
+
+tent = ec.Map({"x": "Min(s*x, s*(1 - x))"}, start=0.1)
+centred_tent = ec.Map({"x": "1 - s*abs(x)"}, start=0.1)
+
+
+@pytest.mark.parametrize("function", [ec.orbit, ec.lyapunov])
+@pytest.mark.parametrize("model", [tent, tent.with_floor(0), centred_tent], ids=["tent", "floored", "centred"])
+def test_an_orbit_that_runs_out_of_binary_digits_says_so(function, model):
+    with pytest.warns(RuntimeWarning, match="binary rounding"):
+        assert "binary rounding" in repr(function(model, s=2, steps=100))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_true_ending_is_not_put_down_to_rounding():
+    assert repr(ec.orbit(tent, s=2, start=0.375)).endswith("went extinct at step 4.")
+    assert ec.orbit(logistic, r=4.00001, steps=10**5).ended_at > 100
+    assert ec.lyapunov(tent, s=1.9999).exponents[0] == pytest.approx(math.log(1.9999))
+
+
+@pytest.mark.parametrize(("model", "slope", "kink"), [(centred_tent, 2, 0), (tent, 1.7, 0.5)])
+def test_the_tent_map_from_its_kink(model, slope, kink):
+    arguments = {"s": slope, "start": kink, "transient": 0, "steps": 1000}
+    assert ec.lyapunov(model, **arguments).exponents[0] == pytest.approx(math.log(slope))
+    assert ec.sweep(model, **arguments).exponent == pytest.approx(math.log(slope))
+
+
+@pytest.mark.parametrize(
+    ("r", "period", "multiplier", "words"),
+    [
+        (2.998, 1, 2 - 2.998, "settled on a fixed point"),
+        (3.001, 2, 4 + 2 * 3.001 - 3.001**2, "settled on period 2"),
+        (3.449, 2, 4 + 2 * 3.449 - 3.449**2, "settled on period 2"),
+    ],
+)
+def test_a_weak_attractor_is_marginal_but_has_its_period(r, period, multiplier, words):
+    result = ec.lyapunov(logistic, r=r)
+    assert result.exponents[0] == pytest.approx(math.log(abs(multiplier)) / period)
+    assert (result.regime, result.period) == (M, period) and words in repr(result)
+
+
+def test_neither_a_slow_approach_nor_a_torus_is_given_a_period():
+    assert {ec.lyapunov(logistic, r=r).period for r in (2.9999, 2.99999, 3)} == {0}
+    for r in np.linspace(3.03, 3.06, 40):
+        result = ec.lyapunov(cannibal, r=r, c=0.2, p=0.1, steps=1000, transient=10**5)
+        if result.period:
+            assert ec.lyapunov(cannibal, r=r, c=0.2, p=0.1, steps=10**6).exponents[0] < -1e-4

@@ -1,6 +1,6 @@
 """Lyapunov exponents: the average rates at which nearby orbits part or close in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,15 @@ from ecochaos.dynamics import kernels
 from ecochaos.dynamics.arguments import count
 from ecochaos.dynamics.orbits import ENDINGS, describe, ending
 from ecochaos.dynamics.progress import Progress, pieces
-from ecochaos.dynamics.regimes import Outcome, Regime, classify
+from ecochaos.dynamics.regimes import Outcome, Regime, classify, stable_period
+from ecochaos.dynamics.rounding import rounding_note
 from ecochaos.dynamics.systems import Flow, Map, Point, System, require_map
 
 # Tangent vectors are carried through the end of the transient, so that they are lined up when counting begins.
 # Carrying them through all of it could let a direction underflow that is weak at first and the strongest later.
 WARM_UP = 1000
 BATCHES = 20
+_SETTLED = 20.0  # by e**-20, a perturbation has shrunk too far for a slow approach to pass for a longer cycle
 _WOBBLE = 30.0  # in the logarithm of the total stretching
 
 
@@ -38,11 +40,12 @@ class Spectrum:
     period: float
     """In steps or in time; 0 where there is none."""
     ended_at: float | None
+    _note: str = field(default="", kw_only=True)
 
     def __repr__(self) -> str:
         heading = f"Lyapunov exponents of {describe(self.model, self.parameters)}"
         if self.ended_at is not None:
-            return f"{heading}: none, for the orbit {ending(self.outcome, self.ended_at)}."
+            return f"{heading}: none, for the orbit {ending(self.outcome, self.ended_at)}. {self._note}".rstrip()
         values = ", ".join(
             f"{value:.6f} ± {error:.1g}" if np.isfinite(value) else str(value)
             for value, error in zip(self.exponents, self.error, strict=True)
@@ -55,12 +58,15 @@ class Spectrum:
             Regime.MARGINAL: "marginal: too close to 0 to call stable or chaotic",
             Regime.CHAOTIC: "chaotic",
         }[self.regime]
+        if self.regime == Regime.MARGINAL and self.period:
+            attractor = "a fixed point" if self.period == 1 and not is_flow else f"period {self.period:.7g}"
+            verdict = f"marginal, being close to 0, but the state has settled on {attractor}"
         if self.period and self.exponents[0] > 0 and not is_flow:
             verdict += ", but unstable: the orbit sits on it exactly"
         if self.outcome == Outcome.UNCONVERGED:
             verdict += f"; unconverged, so try more {'time' if is_flow else 'steps'} or a longer transient"
         length = f"{self.history_steps[-1]:,.10g} units of time" if is_flow else f"{self.history_steps[-1]:,} steps"
-        return f"{heading}:\n  {values}\n  {verdict} ({length})"
+        return f"{heading}:\n  {values}\n  {verdict} ({length})\n  {self._note}".rstrip()
 
     @classmethod
     def _ended(cls, model: System, parameters: dict[str, Any], outcome: Outcome, at: float | None) -> "Spectrum":
@@ -95,7 +101,7 @@ def lyapunov(
     stages = [transient - warm_up, warm_up, *np.diff(marks, prepend=0)]
     frame, growth = starting_frame(size), np.zeros((len(stages), size))
 
-    done, before = 0, row[:size].copy()
+    first, done, before, work = row.copy(), 0, row[:size].copy(), np.empty((3, size, size))
     with Progress(transient + steps, "step", progress) as bar:
         for stage, length in enumerate(stages):
             if stage == 2:
@@ -104,11 +110,12 @@ def lyapunov(
                 if stage == 0:
                     taken, fate = orbits.iterate(row, piece, np.empty((0, size)))
                 else:
-                    taken, fate = spectra.stretch(row, piece, frame, growth[stage], np.empty_like(frame))
+                    taken, fate = spectra.stretch(row, piece, frame, growth[stage], work)
                 done += taken
                 bar.update(taken)
                 if fate != kernels.RUNNING:
-                    return Spectrum._ended(model, values, ENDINGS[fate], done)
+                    note = rounding_note(model, first, row[:size], done, died=True)
+                    return replace(Spectrum._ended(model, values, ENDINGS[fate], done), _note=note)
 
     # Around a spiral two exponents are equal, and their estimates differ by a wobble of order 1/steps. The first column
     # wins such a tie, because it is the one that a sweep follows.
@@ -118,9 +125,15 @@ def lyapunov(
     batches = np.add.reduceat(growth, np.searchsorted(marks, edges[:-1], side="right")) / np.diff(edges)[:, None]
     exponents, error = history[-1].copy(), standard_error(batches)
     (regime,), (period,), _ = classify(spectra, row[None], before[None], exponents[:1], steps, np.zeros(1, np.int64))
+    # A weak attractor is within the margin, yet a long run still closes in on it. A torus also returns closely, but
+    # there the exponent does not stand out from its error.
+    if regime == Regime.MARGINAL and exponents[0] < -max(3 * error[0], _SETTLED / done):
+        period = stable_period(spectra, row)
     settled = np.all(error <= min(0.01, 2 / steps**0.5)) and (regime != Regime.PERIODIC or period > 0)
     outcome = Outcome.CONVERGED if settled else Outcome.UNCONVERGED
-    return Spectrum(model, values, exponents, error, history, marks, outcome, Regime(regime), int(period), None)
+    note = rounding_note(model, first, row[:size], done, died=False) if exponents[0] > 0 else ""
+    verdict = outcome, Regime(regime), int(period)
+    return Spectrum(model, values, exponents, error, history, marks, *verdict, None, _note=note)
 
 
 def starting_frame(size: int) -> np.ndarray:

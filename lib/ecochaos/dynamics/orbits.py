@@ -1,7 +1,7 @@
 """Orbits: where a map takes one starting state."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
@@ -11,6 +11,7 @@ from ecochaos.dynamics import kernels
 from ecochaos.dynamics.arguments import count, require_memory
 from ecochaos.dynamics.progress import Progress, pieces
 from ecochaos.dynamics.regimes import Outcome
+from ecochaos.dynamics.rounding import rounding_note
 from ecochaos.dynamics.syntax import plain
 from ecochaos.dynamics.systems import Map, Point, System, require_map
 
@@ -29,6 +30,7 @@ class Orbit:
     outcome: Outcome
     ended_at: float | None
     """The step or the time, counting the transient, at which it died out or diverged."""
+    _note: str = field(default="", kw_only=True)
 
     @property
     def times(self) -> np.ndarray:
@@ -41,9 +43,9 @@ class Orbit:
     def __repr__(self) -> str:
         heading = f"Orbit of {describe(self.model, self.parameters)}"
         if self.ended_at is not None:
-            return f"{heading}: {ending(self.outcome, self.ended_at)}."
+            return f"{heading}: {ending(self.outcome, self.ended_at)}. {self._note}".rstrip()
         last = assignments(dict(zip(self.model.variables, self.states[-1], strict=True)))
-        return f"{heading}: survived {self._span()}, ending at {last}."
+        return f"{heading}: survived {self._span()}, ending at {last}. {self._note}".rstrip()
 
     def _span(self) -> str:
         return f"{self.transient + len(self.states) - 1:,} steps"
@@ -68,7 +70,7 @@ def orbit(
     states = np.empty((steps + 1, size))
     kernel = kernels.load(model, "orbits")
 
-    done, fate = 0, kernels.RUNNING
+    first, done, fate = row.copy(), 0, kernels.RUNNING
     with Progress(transient + steps, "step", progress) as bar:
         states[0] = row[:size]
         for piece in chain(pieces(transient), pieces(steps)):
@@ -78,10 +80,12 @@ def orbit(
             bar.update(taken)
             if fate != kernels.RUNNING:
                 states[max(done - transient, 0) :] = 0 if fate == kernels.EXTINCT else np.nan
-                return Orbit(model, values, transient, states, ENDINGS[fate], done)
+                note = rounding_note(model, first, row[:size], done, died=True)
+                return Orbit(model, values, transient, states, ENDINGS[fate], done, _note=note)
             if done == transient:
                 states[0] = row[:size]
-    return Orbit(model, values, transient, states, Outcome.SURVIVED, None)
+    note = rounding_note(model, first, row[:size], done, died=False)
+    return Orbit(model, values, transient, states, Outcome.SURVIVED, None, _note=note)
 
 
 def column(model: System, variable: str) -> int:

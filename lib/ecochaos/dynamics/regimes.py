@@ -51,3 +51,10 @@ def classify(
     )
     period[escaping], alive[escaping] = 0, False
     return regime, period, alive
+
+
+def stable_period(kernel: ModuleType, row: np.ndarray) -> int:
+    """Return the period of one orbit that is known to be stable, or 0 if it has not closed."""
+    period = np.zeros(1, np.int64)
+    kernel.survey(row[None], period - 1, period.copy(), period, np.zeros((1, kernel.SIZE), np.bool_))
+    return int(period[0])

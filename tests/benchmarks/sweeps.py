@@ -122,7 +122,7 @@ def two_species(title, step, size, p, **spans):
 
 def ratios():
     for equation, step, floor, span in [
-        ("r*x/(1+x)^7.5", hassell, 0, (150, 160)),
+        ("r*x/(1+x)^7.5", hassell, 0, (132, 136)),
         ("r*sin(pi*x)", sine, None, (0.99, 0.999)),
     ]:
         model = ec.Map({"x": equation}, start=0.1, floor=floor)

@@ -1,6 +1,7 @@
 """Compiled code. A kernel is one of the loops in this folder, with a model's generated functions put in front of it.
 
 `generate*.py` write those functions, `generated.pyi` describes them, and `cache.py` compiles the whole and keeps it.
+A map's step is a `tape.py`, which `lowering.py` turns into vector instructions.
 A map's loops work on *rows*: flat arrays that begin with a state and go on with the parameters.
 """
 

@@ -1,7 +1,7 @@
 """The elementary functions on vectors, each to within one unit in the last place.
 
-Each reduces its argument and sums a polynomial. That covers the usual arguments. The rest (zeros, infinities, subnormal
-numbers, negative bases and huge angles) go to the C library one at a time, so special values follow the C standard.
+Each reduces its argument and sums a polynomial. That covers the usual arguments. The rest, such as the logarithm of 0,
+a negative base or a huge angle, go to the C library one at a time, so special values follow the C standard.
 A pair `high, low` is a number held to more than a float's precision.
 """
 
@@ -43,8 +43,14 @@ def exp(x: Vector) -> Vector:
     n = shifted - ROUNDER
     t = fma(n, -LN2_LOW, fma(n, -LN2_HIGH, x))
     x.block.cut()
-    value = _ldexp(fma(_polynomial(EXP, t), t * t, t) + 1.0, shifted)
-    value = unless(usual := abs(x) < 708.0, value, lambda: libm("exp", x, skip=usual))
+    series = fma(_polynomial(EXP, t), t * t, t) + 1.0
+
+    def extreme() -> Vector:  # 2**n in two factors, so that it overflows and underflows properly
+        biased = (shifted.view(WORD) + 2046) & 4095
+        value = series * (biased >> 1 << 52).view(DOUBLE) * ((biased - (biased >> 1)) << 52).view(DOUBLE)
+        return where(x < -746.0, x.like(0.0), where(x > 710.0, x.like(math.inf), value))
+
+    value = unless(abs(x) < 708.0, _ldexp(series, shifted), extreme)
     x.block.cut()
     return value
 
@@ -78,13 +84,13 @@ def power_slope(base: Vector, exponent: Vector, value: Vector) -> Vector:
 
 def sin(x: Vector) -> Vector:
     sine, cosine, quadrant = _quadrant(x)
-    value = where((quadrant << 63).is_less(0), cosine, sine).view(WORD) ^ ((quadrant << 62 ^ x.view(WORD)) & SIGN)
+    value = where((quadrant << 63).is_less(0), cosine, sine).view(WORD) ^ (((quadrant << 62) ^ x.view(WORD)) & SIGN)
     return _or_libm(abs(x) < 2.0**23, value.view(DOUBLE), "sin", x)
 
 
 def cos(x: Vector) -> Vector:
     sine, cosine, quadrant = _quadrant(x)
-    value = where((quadrant << 63).is_less(0), sine, cosine).view(WORD) ^ (quadrant + 1 << 62 & SIGN)
+    value = where((quadrant << 63).is_less(0), sine, cosine).view(WORD) ^ (((quadrant + 1) << 62) & SIGN)
     return _or_libm(abs(x) < 2.0**23, value.view(DOUBLE), "cos", x)
 
 
@@ -93,9 +99,8 @@ def modulo(a: Vector, b: Vector) -> Vector:
 
     def by_libm() -> Vector:
         rest = libm("fmod", a, b)
-        return where(
-            rest.differs(0.0), where((rest < 0.0) ^ (b < 0.0), rest + b, rest), instruction("copysign", rest, b)
-        )
+        signed = where((rest < 0.0) ^ (b < 0.0), rest + b, rest)
+        return where(rest.differs(0.0), signed, instruction("copysign", rest, b))
 
     if not HAS_FMA:
         return by_libm()
@@ -106,7 +111,7 @@ def modulo(a: Vector, b: Vector) -> Vector:
 def _long_log(x: Vector) -> tuple[Vector, Vector]:
     """With x = 2**n m and 1/2 <= m**2 < 2, it is n ln 2 + 2 atanh(u/2), where u = 2(m - 1)/(m + 1)."""
     bits = x.view(WORD) + (BITS_OF_ONE - BITS_OF_ROOT_HALF)
-    n = (bits >> 52 | 0x433 << 52).view(DOUBLE) - (2.0**52 + 1023)
+    n = ((bits >> 52) | (0x433 << 52)).view(DOUBLE) - (2.0**52 + 1023)
     m = ((bits & MANTISSA) + BITS_OF_ROOT_HALF).view(DOUBLE)
     f = m - 1.0
     u = f / fma(m, 0.5, 0.5)
@@ -158,5 +163,5 @@ def _is_normal(x: Vector) -> Vector:
 
 
 def _or_libm(usual: Vector, value: Vector, name: str, *arguments: Vector) -> Vector:
-    """Return `value` where it is `usual`. With no fused multiply-add, the low parts are wrong, and nothing is."""
+    """Return `value` where it is `usual`. With no fused multiply-add, the low parts are wrong, so libm does it all."""
     return unless(usual, value, lambda: libm(name, *arguments, skip=usual)) if HAS_FMA else libm(name, *arguments)

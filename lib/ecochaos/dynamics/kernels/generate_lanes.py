@@ -44,23 +44,20 @@ def lanes_source(model: Map, second: bool, means: Sequence[Formula], extras: Seq
         states, tangents = _step(model, at, tape, means, None)
         tapes |= {"interior_states": states, "interior_tangents": states | tangents}
 
-    columns = {name: at.risk + 1 + i for i, name in enumerate(tape.constants.values())}
-    texts = {name: re.sub(r"\bc\d+\b", lambda c: f"v{columns[c[0]]}", tape.text(to)) for name, to in tapes.items()}
-    texts["prepare"] = tape.text({column: name for name, column in columns.items()}, constants=True)
-    bounds = f", {at.size}, {least!r}" if interior else ""
-    return "\n".join(
-        [
-            f"STARTS, LENGTHS = {(at.vector, at.area)[: 1 + second]}, {(at.size, len(at.pairs))[: 1 + second]}",
-            f"SUMS, LOGS, MOVING, RISK = {at.sums}, {at.logs}, {at.moving}, {at.risk}",
-            f"ANCHOR, CYCLE, FATE = {at.moving}, {at.moving + at.size}, {at.moving + at.size + 1}",
-            f"LANE_WIDTH, HAS_INTERIOR = {at.risk + 1 + len(columns)}, {interior}",
-            *(
-                f"{name} = lane_function('''\n{text}\n'''{bounds * name.startswith('interior')})"
-                for name, text in texts.items()
-            ),
-            _carry_tangents(model, at, means),
-        ]
-    )
+    used = re.findall(r"\bc\d+\b", " ".join(map(tape.text, tapes.values())))
+    columns = {name: at.risk + 1 + i for i, name in enumerate(dict.fromkeys(used))}
+    lines = [
+        f"STARTS, LENGTHS = {(at.vector, at.area)[: 1 + second]}, {(at.size, len(at.pairs))[: 1 + second]}",
+        f"SUMS, LOGS, MOVING, RISK = {at.sums}, {at.logs}, {at.moving}, {at.risk}",
+        f"ANCHOR, CYCLE, FATE = {at.moving}, {at.moving + at.size}, {at.moving + at.size + 1}",
+        f"LANE_WIDTH, HAS_INTERIOR = {at.risk + 1 + len(columns)}, {interior}",
+        f"prepare = lane_function({tape.text({column: c for c, column in columns.items()}, constants=True)!r})",
+    ]
+    for name, outputs in tapes.items():
+        text = re.sub(r"\bc\d+\b", lambda c: f"v{columns[c[0]]}", tape.text(outputs))
+        bounds = f", bounded={at.size}, least={least!r}" if interior and name.startswith("interior") else ""
+        lines.append(f"{name} = lane_function({text!r}{bounds})")
+    return "\n".join([*lines, _carry_tangents(model, at, means)])
 
 
 def _step(

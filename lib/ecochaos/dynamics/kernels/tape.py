@@ -99,13 +99,9 @@ class Tape:
                 top = terms(left) + times(f"-{self.value(node, names)}", terms(right))
                 return times(self.emit(f"1.0 / {self.value(right, names)}"), top)
             case ast.BinOp(base, ast.Pow(), exponent) if simple_exponent(exponent) is None:
-                below, above, raised = (self.value(part, names) for part in (base, exponent, node))
-                by_base = (
-                    times(self.emit(f"power_slope({below}, {above}, {raised})"), terms(base)) if moves(base) else []
-                )
-                if not moves(exponent):
-                    return by_base
-                return by_base + times(self.emit(f"{raised} * {self.emit(f'log({below})')}"), terms(exponent))
+                x, y, raised = (self.value(part, names) for part in (base, exponent, node))
+                by_base = times(self.emit(f"power_slope({x}, {y}, {raised})"), terms(base))
+                return by_base + times(self.emit(f"{raised} * {self.emit(f'log({x})')}"), terms(exponent))
             case ast.IfExp(test, body, orelse):
                 yes, no = self.total(terms(body)), self.total(terms(orelse))
                 return [("1.0", self.emit(f"{yes} if {self.value(test, names)} else {no}"))]

@@ -181,7 +181,7 @@ def test_an_orbit_that_runs_out_of_binary_digits_says_so(function, model):
 @pytest.mark.filterwarnings("error")
 def test_a_true_ending_is_not_put_down_to_rounding():
     assert repr(ec.orbit(tent, s=2, start=0.375)).endswith("went extinct at step 4.")
-    assert ec.orbit(logistic, r=4.00001, steps=10**5).ended_at > 100
+    assert all(ec.orbit(logistic, r=4 + k * 1e-9, steps=10**6).ended_at for k in range(1, 20))
     assert ec.lyapunov(tent, s=1.9999).exponents[0] == pytest.approx(math.log(1.9999))
 
 

@@ -6,6 +6,7 @@ from scipy.integrate import solve_ivp
 from timing import run, timed
 
 import ecochaos as ec
+from ecochaos.dynamics.exponents import starting_frame
 from ecochaos.models import gilpin
 
 START, TOLERANCE = np.log([100.0] * 3), 1e-9
@@ -74,5 +75,46 @@ def spectrum():
     yield f"  {exponents.round(4)} against {found.exponents.round(4)}"
 
 
+def scipys_cell(k, start, time, tolerance):
+    """One tangent beside the state, kept at unit length. Return the largest exponent and the last state."""
+    effects = -np.array([[0.001, 0.001 * k, 0.01], [0.0015 * k, 0.001, 0.001], [-0.005, -0.0005, 0]])
+    births = np.array([1, 1, -1])
+
+    def alone(t, u):
+        return births + effects @ np.exp(u)
+
+    def with_tangent(t, u):
+        x, tangent = np.exp(u[:3]), u[3:6]
+        image = effects @ (x * tangent)
+        stretch = tangent @ image / (tangent @ tangent)
+        return np.concatenate([births + effects @ x, image - stretch * tangent, [stretch]])
+
+    def solve(field, span, state):
+        return solve_ivp(field, (0, span), state, "DOP853", rtol=tolerance, atol=tolerance).y[:, -1]
+
+    state = solve(alone, 0.9 * time, np.log([start, 100, 100]))
+    state = solve(with_tangent, 0.1 * time, [*state, *starting_frame(3)[:, 0], 0])
+    state = solve(with_tangent, time, [*state[:6], 0])
+    return state[6] / time, np.exp(state[:3])
+
+
+def atlas():
+    """A grid of k and the first prey's start, below the onset of chaos. SciPy does 8 of its 400 cells."""
+    values, starts = np.linspace(0.93, 0.985, 20), np.linspace(50, 500, 20)
+    sample = [(i, 19 - i) for i in (0, 3, 5, 8, 11, 14, 16, 19)]
+    ec.sweep(gilpin, k=1, time=1)
+    for time in (2500, 250):
+        options = {"start": (starts, 100, 100), "time": time, "threads": 1, "progress": False}
+        fast, found = timed(lambda options=options: ec.sweep(gilpin, k=values, **options), 3)
+        slow, theirs = timed(lambda time=time: [scipys_cell(values[i], starts[j], time, TOLERANCE) for i, j in sample])
+        exact = [scipys_cell(values[i], starts[j], time, 1e-13) for i, j in sample]
+        slow *= found.exponent.size / len(sample)
+        yield f"Gilpin's atlas, time {time} + {time}: {slow:.0f} s against {fast:.2f} s, {slow / fast:.0f}x"
+        ours = [(found.exponent[cell], found.final[cell]) for cell in sample]
+        for name, cells in (("ec.sweep", ours), ("solve_ivp", theirs)):
+            errors = [(abs(a - b), np.abs(x / y - 1).max()) for (a, x), (b, y) in zip(cells, exact, strict=True)]
+            yield "  {}: exponents right to {:.0e}, final states to {:.0e}".format(name, *np.max(errors, axis=0))
+
+
 if __name__ == "__main__":
-    run([diagram, spectrum])
+    run([diagram, spectrum, atlas])

@@ -11,6 +11,7 @@ from scipy.special import lambertw
 
 import ecochaos as ec
 from ecochaos import Outcome, Regime, models
+from ecochaos.dynamics.flows.tableau import TABLEAU
 from ecochaos.models import gilpin, grouping, lotka_volterra, scarcity_cannibal, seasonal_cannibal, snails
 
 SETS = {
@@ -218,11 +219,25 @@ def test_a_population_that_reaches_zero_in_a_finite_time_stays_there(rate):
     assert run.states.min() == run.states[-1, 0] == 0 and run.times[-1] == 3
 
 
-def test_a_rate_that_jumps_gives_an_error_and_no_endless_crawl():
-    model = ec.Flow({"x": "-k*sign(x)"}, start=1)
-    with pytest.raises(ArithmeticError, match="stalled at time 1"):
-        ec.orbit(model, k=1, time=100)
-    assert ec.bifurcation(model, k=[1, 0], time=50).outcome.tolist() == ["diverged", "survived"]
+def test_a_heteroclinic_cycle_is_not_chaos():
+    """May and Leonard's three competitors take turns, and each turn lasts longer than the one before."""
+    rates = {x: f"{x}*(1 - {x} - a*{y} - b*{z})" for x, y, z in ("xyz", "yzx", "zxy")}
+    model = ec.Flow(rates, start=(0.3, 0.2, 0.1))
+    for a, b, time in [(0.8, 1.3, 5000), (0.8, 1.3, 500), (0.8, 1.3, 10**5), (0.8, 1.21, 20_000), (0.5, 2, 3000)]:
+        found = ec.lyapunov(model, a=a, b=b, time=time)
+        assert (found.regime, found.outcome) == (Regime.MARGINAL, Outcome.UNCONVERGED)
+    assert ec.lyapunov(model, a=0.8, b=1.1, time=5000).regime == Regime.FIXED
+
+
+def test_the_tableau_has_order_eight():
+    stages, weights, times = TABLEAU[:13], TABLEAU[12], TABLEAU[13]
+    assert stages.sum(axis=1) == pytest.approx(times, abs=1e-13)
+    for order in range(1, 9):
+        assert weights @ times ** (order - 1) == pytest.approx(1 / order, abs=1e-13)
+        tall_tree = weights @ np.linalg.matrix_power(stages, order - 1).sum(axis=1)
+        assert tall_tree == pytest.approx(1 / math.factorial(order), abs=1e-13)
+    for estimate, order in ((TABLEAU[14], 5), (TABLEAU[15], 3)):
+        assert [estimate @ times**power for power in range(order)] == pytest.approx([0] * order, abs=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -237,7 +252,13 @@ def test_a_rate_that_jumps_gives_an_error_and_no_endless_crawl():
         (lambda: ec.orbit(gilpin, k=1, time=1, tolerance=0), "tolerance must lie"),
         (lambda: ec.orbit(gilpin, k=1, time=1, start=(1, 1, -1)), "cannot be negative"),
         (lambda: ec.bifurcation(gilpin, k=1, time=1), "exactly one array"),
-        (lambda: ec.sweep(gilpin, k=[1]), "use ecochaos.bifurcation"),
+        (lambda: ec.sweep(gilpin, k=[1]), "counts time"),
+        (lambda: ec.sweep(gilpin, k=[1], time=1, steps=5), "a flow counts time="),
+        (lambda: ec.sweep(gilpin, k=[1], time=1, keep=5), "use ecochaos.bifurcation"),
+        (lambda: ec.sweep(gilpin, k=[1], time=1, mean="z"), "mean mentions z"),
+        (lambda: ec.sweep(models.logistic, r=[1], time=1), "map counts steps="),
+        (lambda: ec.orbit(gilpin, k=1, time=1, max_step=0), "max_step must be positive"),
+        (lambda: ec.lyapunov(gilpin, k=1, time=1, max_step=1e-20), "would need over"),
         (lambda: ec.fixed_points(gilpin), "use ecochaos.equilibria"),
         (lambda: ec.equilibria(models.logistic), "use ecochaos.fixed_points"),
         (lambda: ec.equilibria(seasonal_cannibal), "changes with the time"),

@@ -29,6 +29,7 @@ def orbit(
     A map gives `steps + 1` states (100 steps by default). A flow is followed for `time`, and gives the state at each of
     the solver's own steps, or at `samples=` evenly spaced times, both ends included. It also takes SciPy's
     `method="LSODA"` and a relative `tolerance=1e-10`, and its orbit has `peaks(variable)` and `troughs(variable)`.
+    The solver stops at every switch in the equations, and `max_step=` limits its steps, in every call on a flow.
     """
     options = _given(steps=steps, time=time, transient=transient, start=start, progress=progress) | parameters
     return flow_orbits.orbit(model, **options) if isinstance(model, Flow) else orbits.orbit(model, **options)

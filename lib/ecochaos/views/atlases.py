@@ -13,6 +13,7 @@ from ecochaos.dynamics.flows.diagrams import Diagram
 from ecochaos.dynamics.orbits import assignments
 from ecochaos.dynamics.regimes import Regime
 from ecochaos.dynamics.sweeps import Atlas
+from ecochaos.dynamics.systems import Flow
 from ecochaos.views.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW, axes_or_new, math, subplots
 
 # They differ in lightness as well as in hue, so that an atlas survives printing in grey.
@@ -38,11 +39,21 @@ def atlas(result: Atlas, ax: Axes | None = None, *, show: str = "regime") -> Axe
     """Plot a sweep over one or two arrays, the first of them across the page.
 
     `show` is "regime", "survivors", "period" or "exponent"; or "second", "mean" or "rotation" if the sweep has it.
+    For a flow it may also be a variable's name, for its final value.
     """
     require_axes(result, 1, 2)
-    if show not in (*_CLASSES, *_QUANTITIES):
-        raise ValueError(f"show must be one of {', '.join((*_CLASSES, *_QUANTITIES))}, not {show!r}.")
-    values = getattr(result, show) if show in _QUANTITIES else None
+    labels = dict(_QUANTITIES)
+    if is_flow := isinstance(result.model, Flow):
+        labels = {name: f"final {math(name)}" for name in result.model.variables} | labels | {"period": "period"}
+    if show not in (choices := dict.fromkeys([*_CLASSES, *labels])):
+        raise ValueError(f"show must be one of {', '.join(choices)}, not {show!r}.")
+    values: np.ndarray | None = None
+    if is_flow and show == "period":
+        values = np.where(result.period > 0, result.period, np.nan)
+    elif show in _QUANTITIES:
+        values = getattr(result, show)
+    elif show not in _CLASSES:
+        values = result.final[..., result.model.variables.index(show)]
     names = list(result.axes)
     ax = axes_or_new(ax, (6.4, 4.6) if len(names) == 2 else None)
     if values is None:
@@ -51,7 +62,7 @@ def atlas(result: Atlas, ax: Axes | None = None, *, show: str = "regime") -> Axe
         patches = [Patch(label=key[code][0], facecolor=key[code][1], edgecolor=GREY) for code in np.unique(codes)]
         ax.legend(handles=patches, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, handlelength=1.2)
     else:
-        label = f"mean of {result._plan.mean}" if show == "mean" else _QUANTITIES[show]
+        label = f"mean of {result._plan.mean}" if show == "mean" else labels[show]
         if len(names) == 1:
             _curve(ax, result.axes[names[0]], values, label, is_exponent=show in ("exponent", "second"))
         else:
@@ -69,6 +80,8 @@ def bifurcation(result: Atlas | Diagram, axes: Any = None, *, variable: str | No
     """
     if not isinstance(result, Diagram):
         require_axes(result, 1)
+        if isinstance(result.model, Flow):
+            raise TypeError("A flow's sweep keeps no peaks. Draw it with views.atlas, or use ecochaos.bifurcation.")
     variable = variable or result.model.variables[0]
     if variable not in result.model.variables:
         raise ValueError(f"variable must be one of {', '.join(result.model.variables)}, not {variable!r}.")

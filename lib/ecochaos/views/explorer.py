@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from ecochaos.dynamics.exponents import lyapunov
 from ecochaos.dynamics.orbits import assignments, orbit
 from ecochaos.dynamics.sweeps import Atlas
+from ecochaos.dynamics.sweeps.plan import Plan
 from ecochaos.dynamics.sweeps.schedule import compute
 from ecochaos.views import atlases
 from ecochaos.views.orbits import attractor, time_series
@@ -35,6 +36,9 @@ class AtlasExplorer(widgets.VBox):
 
     def __init__(self, result: Atlas, show: str) -> None:
         atlases.require_axes(result, 2)
+        if not isinstance(result._plan, Plan):
+            raise TypeError("The explorer is for the sweep of a map. Draw a flow's with views.atlas.")
+        self._plan = result._plan
         self._trail, self._show, self._busy = [result], show, False
         # Open on a cell of the liveliest regime, as near as possible to the middle of its region.
         cells = np.argwhere(result.regime == result.regime.max())
@@ -96,7 +100,7 @@ class AtlasExplorer(widgets.VBox):
     def _zoom(self, low: np.ndarray, high: np.ndarray) -> None:
         if np.any(high - low <= 1e-11 * np.abs(high)):
             raise ValueError("that box is empty, or too small for floating-point numbers.")
-        plan = self._trail[0]._plan
+        plan = self._plan
         cells = int(np.clip((_STEPS / (plan.transient + plan.steps)) ** 0.5, 32, _CELLS))
         axes = {name: np.linspace(a, b, cells) for name, a, b in zip(plan.axes, low, high, strict=True)}
         plan = dataclasses.replace(plan, axes=axes, keep=0)
@@ -108,7 +112,7 @@ class AtlasExplorer(widgets.VBox):
         values: dict[str, Any] = result._plan.fixed | point
         call = {name: values[name] for name in result.model.parameters} | {"progress": False}
         call["start"] = [values[name] for name in result.model.variables]
-        spectrum = lyapunov(result.model, steps=result.steps, transient=result.transient, **call)
+        spectrum = lyapunov(self._plan.model, steps=result.steps, transient=self._plan.transient, **call)
         # An orbit that ends is shown up to its end. One that lasts is shown as the sweep left it.
         end = int(spectrum.ended_at or result.transient + result.steps)
 
@@ -123,7 +127,7 @@ class AtlasExplorer(widgets.VBox):
             for plot, ax, length in zip((attractor, time_series), figure.subplots(2), (5000, 30), strict=True):
                 steps = min(length, end) if spectrum.ended_at else length
                 first = end - steps if spectrum.ended_at else end
-                plot(orbit(result.model, transient=first, steps=steps, **call), ax).set_title("")
+                plot(orbit(self._plan.model, transient=first, steps=steps, **call), ax).set_title("")
                 ax.locator_params(axis="x", nbins=3)
             figure.suptitle(assignments(point), fontsize="medium")
 

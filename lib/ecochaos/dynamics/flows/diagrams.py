@@ -1,7 +1,8 @@
 """Bifurcation diagrams of flows: the long-run peaks at each value of one parameter."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
+import warnings
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +10,8 @@ import numpy as np
 
 from ecochaos.dynamics import kernels
 from ecochaos.dynamics.arguments import cores, count, require_memory
-from ecochaos.dynamics.flows.journey import Journey, duration
-from ecochaos.dynamics.flows.racing import Racer
-from ecochaos.dynamics.flows.solving import Stalled
+from ecochaos.dynamics.flows.integrator import Integrator
+from ecochaos.dynamics.flows.solution import Accuracy, Solution, Stalled, duration
 from ecochaos.dynamics.orbits import column, describe
 from ecochaos.dynamics.progress import Progress
 from ecochaos.dynamics.regimes import Outcome
@@ -29,7 +29,7 @@ class Diagram:
     time: float
     transient: float
     outcome: np.ndarray
-    """The `Outcome` of each orbit, as text. One on which the solver stalled counts as diverged."""
+    """The `Outcome` of each orbit, as text. One on which the solver stalled counts as diverged, with a warning."""
     final: np.ndarray
     """The last state, which is the equilibrium where there are no peaks. 0 if extinct, and NaN if diverged."""
     _peaks: np.ndarray
@@ -58,6 +58,7 @@ def bifurcation(
     **arguments: Any,
 ) -> Diagram:
     """Find a flow's peaks along one array. See `ecochaos.bifurcation`."""
+    accuracy = Accuracy.read(model, tolerance, arguments)
     axes, fixed = read_grid(model, arguments)
     if len(axes) != 1:
         raise ValueError(f"A bifurcation diagram needs exactly one array of values, but this call has {len(axes)}.")
@@ -68,31 +69,34 @@ def bifurcation(
     peaks, final = np.full((len(axis), size, keep), np.nan), np.full((len(axis), size), np.nan)
     outcome, reached, stop = np.full(len(axis), "diverged"), np.zeros(len(axis)), threading.Event()
 
+    stalls: dict[int, str] = {}
+    kernel = kernels.load_flow(model, integrator=True)  # in this thread, where the stop button can reach the compiler
+
     def cell(i: int) -> None:
+        def report(gained: float) -> None:
+            reached[i] += gained / (first + time)
+            if stop.is_set():
+                raise CancelledError
+
         values = fixed | {swept: float(axis[i])}
-        parameters, start = {name: values[name] for name in model.parameters}, [values[v] for v in model.variables]
-        journey = Journey(model, parameters, start, tolerance)
-        racer = Racer(journey, first + time)
+        start, parameters = ([values[name] for name in names] for names in (model.variables, model.parameters))
+        solution = Solution(model, kernel, start, parameters, accuracy, first + time)
+        integrator = Integrator(solution, report)
         try:
             for until in (first, first + time):
-                journey.forget_turns()
-                for _ in racer.advance(until):
-                    reached[i] = journey.t / (first + time)
-                    if stop.is_set():
-                        return
-        except Stalled:
-            journey.outcome = Outcome.DIVERGED
-        outcome[i], reached[i] = journey.outcome or Outcome.SURVIVED, 1
-        if journey.outcome == Outcome.EXTINCT:
+                solution.forget_turns()
+                integrator.advance([until])
+        except Stalled as error:
+            solution.outcome, stalls[i] = Outcome.DIVERGED, str(error)
+        outcome[i], reached[i] = solution.outcome or Outcome.SURVIVED, 1
+        if solution.outcome == Outcome.EXTINCT:
             final[i] = 0
-        elif journey.outcome is None:
-            final[i] = journey.decode(journey.y)
+        elif solution.outcome is None:
+            final[i] = solution.decode(solution.y)
             for species in range(size):
-                heights = journey.extrema(species, 1)[1][-keep:]
+                heights = solution.extrema(species, 1)[1][-keep:]
                 peaks[i, species, : len(heights)] = heights
 
-    for loops in (["fields"], ["fields", "marching"]):
-        kernels.load(model, *loops)  # in this thread, where the stop button can reach the compiler
     pool = ThreadPoolExecutor(cores(threads), thread_name_prefix="ecochaos")
     try:
         with Progress(len(axis), "orbit", progress) as bar:
@@ -104,5 +108,8 @@ def bifurcation(
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+    if stalls:
+        where = f"{len(stalls)} of these orbits stalled, and count as diverged. At {swept}={axis[min(stalls)]:g}"
+        warnings.warn(f"{where}: {stalls[min(stalls)]}", RuntimeWarning, stacklevel=3)
     parameters = {name: fixed[name] for name in model.parameters if name in fixed}
     return Diagram(model, axes, parameters, time, first, outcome, final, peaks)

@@ -1,19 +1,21 @@
 """Lyapunov spectra of flows."""
 
 import math
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from ecochaos.dynamics import kernels
 from ecochaos.dynamics.exponents import BATCHES, Spectrum, standard_error, starting_frame
-from ecochaos.dynamics.flows.journey import Journey, duration
-from ecochaos.dynamics.flows.racing import Racer
+from ecochaos.dynamics.flows.integrator import Integrator
+from ecochaos.dynamics.flows.regimes import classify
+from ecochaos.dynamics.flows.solution import Accuracy, Solution, duration
 from ecochaos.dynamics.kernels.constants import LOG, LOST, TRENDING
 from ecochaos.dynamics.progress import Progress
-from ecochaos.dynamics.regimes import Outcome, Regime
+from ecochaos.dynamics.regimes import Outcome
 from ecochaos.dynamics.systems import Flow, Point
-
-_MARKS = 10 * BATCHES
 
 
 def lyapunov(
@@ -28,86 +30,80 @@ def lyapunov(
     **parameters: Any,
 ) -> Spectrum:
     """Return every Lyapunov exponent of a flow's orbit. See `ecochaos.lyapunov`."""
+    accuracy = Accuracy.read(model, tolerance, parameters)
     values, time = model._values(parameters), duration("time", time)
     transient = time / 10 if transient is None else duration("transient", transient, may_be_zero=True)
-    journey, size = Journey(model, values, model._starting_state(start), tolerance), len(model.variables)
-    marks = np.linspace(0, time, _MARKS + 1)
-
+    state, marks = model._starting_state(start), np.linspace(0, time, 10 * BATCHES + 1)
+    kernel = kernels.load_flow(model, integrator=True)
+    solution = Solution(model, kernel, state, list(values.values()), accuracy, transient + time)
     with Progress(transient + time, " time", progress) as bar:
-        for gained in Racer(journey, transient).advance(0.9 * transient):
-            bar.update(gained)
-        # A species that swings through many powers of ten needs its tangent in logarithms too. But for one that is on
-        # its way out, or up, that would hide the very rate at which it goes; then the count is taken again.
-        t, y, warm_up = journey.t, journey.y.copy(), 0.1 * transient
-        while True:
-            mode = journey.mode.copy()
-            rows = _follow(journey, t + warm_up + marks, bar)
-            if journey.outcome:
-                return Spectrum._ended(model, values, journey.outcome, journey.t)
-            early, late = rows[: _MARKS // 4, :size], rows[-_MARKS // 4 :, :size]
-            gap = np.maximum(early.min(axis=0) - late.max(axis=0), late.min(axis=0) - early.max(axis=0))
-            trending = (journey.mode == LOG) & (gap > 1e-3)
-            if (journey.mode != mode).any():  # a species was lost, so count again from here
-                t, y = journey.t, journey.y[:size].copy()
-            elif not trending.any():
-                break
-            journey.mode[trending] = TRENDING
-            journey.t, journey.y = t, y.copy()
-            bar.update(-time - warm_up)
+        states, growth, _ = measure(solution, transient, marks, len(state), bar.update, end_time=True)
+    if solution.outcome:
+        return Spectrum._ended(model, values, solution.outcome, solution.t)
 
-    growth = np.diff(rows[:, -size:], axis=0)
-    growth[:, journey.mode == LOST] = -math.inf
-    growth = growth[:, np.argsort(-growth.sum(axis=0), kind="stable")]
     history = growth.cumsum(axis=0) / marks[1:, None]
-    exponents, error = history[-1].copy(), standard_error(growth.reshape(BATCHES, -1, size).mean(axis=1) / marks[1])
-    regime, period = _classify(journey, journey.decode(rows), exponents[0] * time, error[0] * time)
+    exponents = history[-1].copy()
+    error = standard_error(growth.reshape(BATCHES, -1, len(state)).mean(axis=1) / marks[1])
+    regime, period, recurs = classify(solution, states, exponents[0] * time, error[0] * time)
     settled = np.all(error <= min(0.01, 2 / time**0.5) * np.maximum(1, np.abs(exponents)))
-    outcome = Outcome.CONVERGED if settled and (regime != Regime.PERIODIC or period) else Outcome.UNCONVERGED
+    outcome = Outcome.CONVERGED if settled and recurs else Outcome.UNCONVERGED
     return Spectrum(model, values, exponents, error, history, marks[1:], outcome, regime, period, None)
 
 
-def _follow(journey: Journey, times: np.ndarray, bar: Progress) -> np.ndarray:
-    """Give the journey a new frame, and return its values at each of some times, with the stretching added up."""
-    size, present = journey.size, np.flatnonzero(journey.mode != LOST)
-    frame = np.eye(size)
-    frame[np.ix_(present, present)] = starting_frame(len(present))
-    journey.y = np.concatenate([journey.y[:size], frame.ravel(), np.zeros(size)])
-    racer, stretching = Racer(journey, times[-1]), np.zeros(size)
-    rows: list[np.ndarray] = []
-    for time in times:
-        for gained in racer.advance(time):
-            bar.update(gained)
-            turn, triangle = np.linalg.qr(journey.y[size:-size].reshape(size, size))  # undo the solver's drift
-            journey.y[size:-size] = (turn * np.sign(triangle.diagonal())).ravel()
-            stretching += journey.y[-size:]
-            journey.y[-size:] = 0
-        if not rows:
-            journey.forget_turns()
-        rows.append(np.concatenate([journey.y[:size], stretching]))
-    return np.array(rows)
+def measure(
+    solution: Solution,
+    transient: float,
+    marks: np.ndarray,
+    columns: int,
+    report: Callable[[float], object],
+    end_time: bool = False,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Follow an orbit through a transient and then some `marks` of time, with one tangent or a whole frame of them.
+
+    Return the solver's state at each mark; the logarithm of each tangent's stretching from one mark to the next, with
+    the greatest first; and the kernel's integrals. They mean nothing if the solution has an outcome.
+    """
+    size, kernel, quarter = solution.size, solution.kernel, len(marks) // 4
+    collapsed = solution.k[kernel.COLLAPSED :][:columns]
+    Integrator(solution, report, end_time).advance([0.9 * transient])
+    # A species that swings through many powers of ten needs its tangent in logarithms too. But for one that is on its
+    # way out, or up, that would hide the very rate at which it goes; then the count is taken again.
+    t, y, k, warm_up = solution.t, solution.y[:size].copy(), solution.k.copy(), 0.1 * transient
+    while True:
+        mode, times = solution.mode.copy(), t + warm_up + marks
+        frame = _frame(tuple((mode != LOST).tolist()), columns)
+        solution.t, solution.y = t, np.concatenate([y, frame, np.zeros(columns + kernel.INTEGRALS)])
+        solution.k[:], collapsed[:] = k, 0
+        solution.horizon = solution.k[kernel.HORIZON] = float(times[-1])
+        if solution.is_sliding:
+            kernel.flatten_frame(t, solution.y, *solution.problem)
+        integrator = Integrator(solution, report, end_time)
+        first = integrator.advance(times[:1])
+        solution.forget_turns()
+        collapsed *= solution.is_sliding
+        rows = np.concatenate([first, integrator.advance(times[1:])])
+        if solution.outcome:
+            return rows, rows, rows
+        early, late = rows[:quarter, :size], rows[-quarter:, :size]
+        gap = np.maximum(early.min(axis=0) - late.max(axis=0), late.min(axis=0) - early.max(axis=0))
+        trending = (solution.mode == LOG) & (gap > 1e-3)
+        if (solution.mode != mode).any():  # a species was lost, so count again from here
+            t, y, k = solution.t, solution.y[:size].copy(), solution.k.copy()
+        elif not trending.any():
+            break
+        solution.mode[trending] = TRENDING
+        report(-marks[-1] - warm_up)
+
+    growth, integrals = rows[1:, size + len(frame) :][:, :columns], rows[1:, size + len(frame) + columns :]
+    gone = mode == LOST if columns == size else (mode == LOST).all()
+    growth[:, gone | (collapsed > 0)] = -math.inf
+    return rows[:, :size], growth[:, np.argsort(-growth.sum(axis=0), kind="stable")], integrals.sum(axis=0)
 
 
-def _classify(journey: Journey, states: np.ndarray, stretch: float, error: float) -> tuple[Regime, float]:
-    """Return the regime and the period, given the logarithm of the greatest total stretching, and its error."""
-    clear = max(2 * error, 3.0)
-    if stretch < -clear and not journey.model._is_forced:
-        return Regime.FIXED, 0
-    if period := _period(journey):
-        return Regime.PERIODIC, period
-    if stretch > clear:
-        with np.errstate(all="ignore"):
-            growth = np.log(np.abs(states[-1]).max() / np.abs(states[0]).max())
-        return Regime.DIVERGED if growth > 0.9 * stretch else Regime.CHAOTIC, 0
-    return Regime.PERIODIC if stretch < -clear else Regime.MARGINAL, 0
-
-
-def _period(journey: Journey) -> float:
-    """Return the time after which the last peaks of the liveliest variable repeat, in height and spacing, or 0."""
-    times, heights = max((journey.extrema(i, 1) for i in range(journey.size)), key=lambda peaks: len(peaks[0]))
-    for lag in range(1, min(len(times) // 3, 256) + 1):
-        last = slice(-max(3 * lag, min(len(times) // 2, 20)), None)
-        laps = times[last][lag:] - times[last][:-lag]
-        repeats = np.allclose(heights[last][lag:], heights[last][:-lag], rtol=1e4 * journey.tolerance, atol=0)
-        if repeats and np.ptp(laps) < 1e-3 * laps[-1] and journey.t - times[-1] < 1.01 * laps[-1]:
-            return float(laps[-1])
-    return 0
+@cache
+def _frame(present: tuple[bool, ...], columns: int) -> np.ndarray:
+    """Return the tangents to start with, row by row. A lost species has a column to itself, if there is room."""
+    frame, kept = np.eye(len(present)), np.flatnonzero(present)
+    if len(kept):
+        frame[np.ix_(kept, kept)] = starting_frame(len(kept))
+    return frame.ravel() if columns == len(present) else frame[:, np.argmax(present)]

@@ -4,6 +4,7 @@ import sympy as sp
 
 from ecochaos.dynamics.formulas import Formula, derivative
 from ecochaos.dynamics.kernels.generate import as_tuple, code, local_names, with_shared_calls
+from ecochaos.dynamics.kernels.generate_switches import TIME, Switches
 from ecochaos.dynamics.systems import System
 
 
@@ -11,6 +12,11 @@ def per_capita(rate: sp.Expr, species: sp.Symbol) -> sp.Expr | None:
     """Return rate/species if the species is a factor of its rate, so that it can never reach zero. Otherwise None."""
 
     def divide(expr: sp.Expr) -> sp.Expr | None:
+        if expr.is_zero:
+            return expr
+        if isinstance(expr, sp.Piecewise):
+            pieces = [(divide(value), condition) for value, condition in expr.args]
+            return None if any(value is None for value, _ in pieces) else sp.Piecewise(*pieces)
         if expr.is_Add:
             terms = list(map(divide, expr.args))
             return None if None in terms else sp.Add(*terms)
@@ -21,39 +27,97 @@ def per_capita(rate: sp.Expr, species: sp.Symbol) -> sp.Expr | None:
         base, power = expr.as_base_exp()
         return species ** (power - 1) if base == species and (power - 1).is_negative is not True else None
 
-    if (result := divide(rate)) is None:
+    if rate.is_zero or (result := divide(rate)) is None:
         return None
     # x*(a - h/x) only looks the part. An exponential or a logarithm, as in Gompertz's law, is no such pole.
     plain = result.xreplace({call: sp.Dummy() for call in result.atoms(sp.exp, sp.log)})
     return None if plain.subs(species, 0).has(sp.zoo, sp.nan) else result
 
 
-def flow_source(model: System) -> str:
-    """Return the source of a flow's functions."""
-    names, symbols = local_names(model) | {"t": "t"}, list(map(sp.Symbol, model.variables))
-    shares = [per_capita(formula.expr, symbol) for formula, symbol in zip(model._formulas, symbols, strict=True)]
-    rates = [whole if share is None else Formula(share) for whole, share in zip(model._formulas, shares, strict=True)]
+def flow_source(model: System, mean: str | None = None) -> str:
+    """Return the source of a flow's functions, with the expression whose `mean` is wanted, if there is one."""
+    switches, symbols = Switches(model.variables), list(map(sp.Symbol, model.variables))
+    formulas = list(map(switches.freeze, model._formulas))
+    averaged = [switches.freeze(Formula(mean))] if mean else []
+    switches.add_breakpoints([formula.expr for formula in formulas + averaged])
+    names = local_names(model) | {"t": "t"} | {name: f"({value!r})" for value, name in switches.constants.items()}
+    names |= {branch.name: f"k[{i}]" for i, branch in enumerate(switches.branches.values(), len(model.parameters))}
+
+    shares = [per_capita(formula.expr, symbol) for formula, symbol in zip(formulas, symbols, strict=True)]
+    rates = [whole if share is None else Formula(share) for whole, share in zip(formulas, shares, strict=True)]
     shared, slopes = with_shared_calls((derivative(rate.expr, symbol) for rate in rates for symbol in symbols), names)
-    # A population is never quite 0 here, since a rate may divide by it.
-    values = [f"y[{i}]" if model.floor is None else f"Max(y[{i}], 1e-100)" for i in range(len(symbols))]
-    for i, share in enumerate(shares):
-        if share is not None:
-            values[i] = f"exp(Max(y[{i}], -460.0)) if mode[{i}] >= LOG else {values[i]}"
+
+    def decoded(plain: str) -> str:
+        logged = f"exp(Max(y[#], -460.0)) if mode[#] >= LOG else {plain}"
+        return as_tuple((plain if share is None else logged).replace("#", str(i)) for i, share in enumerate(shares))
+
     return f"""
 SIZE = {len(symbols)}
 HAS_FLOOR = {model.floor is not None}
 PER_CAPITA = {tuple(share is not None for share in shares)}
+IMMIGRATES = {tuple(model.floor is not None and _immigrates(formula.expr, symbols) for formula in model._formulas)}
+INTEGRALS = {2 * len(averaged)}
+PARAMETERS = {len(model.parameters)}
+
+@inlined
+def coordinates(y, mode):
+    return {decoded("y[#]")}
 
 @inlined
 def populations(y, mode):
-    return {as_tuple(values)}
+    return {decoded("y[#]" if model.floor is None else "Max(y[#], 1e-100)")}
 
 @inlined
 def rates(x, k, t):
-    return {as_tuple(code(rate.tree, names) for rate in rates)}
+    return {as_tuple(code(rate.tree, names) for rate in rates + averaged)}
 
 @inlined
 def rate_slopes(x, k, t):
 {shared}
     return {as_tuple(slopes)}
+{_switch_source(switches, symbols, names)}"""
+
+
+def _immigrates(rate: sp.Expr, species: list[sp.Symbol]) -> bool:
+    """Does a rate still depend on the time when every species is gone?"""
+    try:
+        return bool(rate.has(TIME) and rate.subs(dict.fromkeys(species, 0)).has(TIME))
+    except (TypeError, ValueError, ZeroDivisionError):  # it has no value there
+        return False
+
+
+def _switch_source(switches: Switches, symbols: list[sp.Symbol], names: dict[str, str]) -> str:
+    velocity = {sp.Symbol(f"_velocity{i}"): symbol for i, symbol in enumerate(symbols)}
+    names = names | {speed.name: f"v[{i}]" for i, speed in enumerate(velocity)}
+    timed = tuple(switches.is_timed(switch.function) for switch in switches.branches)
+
+    def write(expr: sp.Expr) -> str:
+        return code(Formula(expr).tree, names)
+
+    values, normals, turning = [], [], []
+    for j, (function, _) in enumerate(switches.branches):
+        values.append(f"if j == {j}: return {write(function)}")
+        if not timed[j]:
+            normal = [derivative(function, symbol) for symbol in (*symbols, TIME)]
+            change = [derivative(n, TIME) + sum(v * derivative(n, x) for v, x in velocity.items()) for n in normal]
+            normals.append(f"if j == {j}: return {as_tuple(map(write, normal))}")
+            turning.append(f"if j == {j}: return {as_tuple(map(write, change))}")
+    zeros, line = as_tuple(["0.0"] * (len(symbols) + 1)), "\n    "
+    return f"""
+SWITCHES = {len(timed)}
+HAS_SURFACES = {not all(timed)}
+IS_TIMED = {timed}
+IS_FLOOR = {tuple(switch.is_floor for switch in switches.branches)}
+
+@helper
+def switching(j, x, k, t):
+    {line.join([*values, "return 0.0"])}
+
+@helper
+def normal(j, x, k, t):
+    {line.join([*normals, f"return {zeros}"])}
+
+@helper
+def normal_rate(j, x, v, k, t):
+    {line.join([*turning, f"return {zeros}"])}
 """

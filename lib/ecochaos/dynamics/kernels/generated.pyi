@@ -59,12 +59,34 @@ def interior_tangents(lanes: np.ndarray, count: int, steps: int) -> bool:
 # Only for a flow.
 
 PER_CAPITA: tuple[bool, ...]
+IMMIGRATES: tuple[bool, ...]  # whether a species may arrive later, even if all are gone
+INTEGRALS: int  # 2 if a mean is wanted: its integral, and the time for which it had no value. Otherwise 0.
+PARAMETERS: int  # how many there are. In `k`, each switch's branch follows them.
+SWITCHES: int
+HAS_SURFACES: bool  # whether any switch depends on the state
+IS_TIMED: tuple[bool, ...]  # whether each depends on the time alone
+IS_FLOOR: tuple[bool, ...]  # whether its branch is the floor of its switching function, and not the sign
 
-def populations(y: np.ndarray, mode: np.ndarray) -> State:
+def switching(j: int, x: State, k: np.ndarray, t: float) -> float:
+    """Return the value of a switching function."""
+
+def normal(j: int, x: State, k: np.ndarray, t: float) -> State:
+    """Return its derivatives by each variable, and then by the time."""
+
+def normal_rate(j: int, x: State, v: np.ndarray, k: np.ndarray, t: float) -> State:
+    """Return the rate of change of `normal`, when the state has the velocity `v`."""
+
+def coordinates(y: np.ndarray, mode: np.ndarray) -> State:
     """Return the state that the solver's values `y` stand for."""
 
+def populations(y: np.ndarray, mode: np.ndarray) -> State:
+    """Return the same, but with a floor never quite 0, since a rate may divide by a population."""
+
 def rates(x: State, k: np.ndarray, t: float) -> State:
-    """Return each variable's rate of change, divided by the variable itself where it is PER_CAPITA."""
+    """Return each variable's rate of change, divided by the variable itself where it is PER_CAPITA.
+
+    Any expression that is being averaged comes last.
+    """
 
 def rate_slopes(x: State, k: np.ndarray, t: float) -> State:
     """Return the Jacobian of `rates`, row by row."""

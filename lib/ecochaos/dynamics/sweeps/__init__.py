@@ -1,25 +1,27 @@
-"""Sweeps: the long-run behaviour of a map at every point of a grid.
+"""Sweeps: the long-run behaviour of a map or a flow at every point of a grid.
 
-`plan.py` reads the request, `schedule.py` shares its cells among workers, `tiles.py` computes one worker's share, and
-`atlas.py` holds the result, which `storage.py` saves.
+`plan.py` reads the request, `schedule.py` shares its cells among workers, `tiles.py` or `flow_tiles.py` computes one
+worker's share, and `atlas.py` holds the result, which `storage.py` saves.
 """
 
 import os
+import warnings
 from typing import Any
 
 from ecochaos.dynamics.arguments import RESERVED, count
 from ecochaos.dynamics.sweeps.atlas import Atlas
-from ecochaos.dynamics.sweeps.plan import Plan
+from ecochaos.dynamics.sweeps.plan import FlowPlan, Plan
 from ecochaos.dynamics.sweeps.schedule import compute
-from ecochaos.dynamics.systems import Map
+from ecochaos.dynamics.systems import Flow, Map
 
 
 def sweep(
-    model: Map,
+    model: Map | Flow,
     /,
     *,
-    steps: int = 100_000,
-    transient: int = 10_000,
+    steps: int | None = None,
+    time: float | None = None,
+    transient: float | None = None,
     second: bool = False,
     mean: Any = None,
     rotation: bool = False,
@@ -36,11 +38,31 @@ def sweep(
     array, in the order given. On request it also holds the `second` exponent, the orbit's `mean` of an expression such
     as "y/(x + y)", the `rotation` number, and `keep` states from the end of each orbit.
 
+    A map is followed for `steps` (100,000) after a `transient` (10,000). A flow is followed for `time`, after a
+    transient that is by default as long. It takes `tolerance=1e-9` and `max_step=`, and its atlas has each orbit's
+    `final` state in place of `rotation` and `keep`.
+
     The work is shared among `threads`, by default all cores, or among the workers of a Dask `client`; the result is
     the same either way. With a `checkpoint` file, the same call carries on from where an interrupted one stopped.
     """
-    plan = Plan.read(model, parameters, steps, transient, second, mean, rotation, keep)
-    return Atlas(plan, compute(plan, threads, client, checkpoint, progress))
+    plan: Plan | FlowPlan
+    if isinstance(model, Flow):
+        if rotation or keep:
+            raise TypeError("rotation and keep are for maps. For a flow's peaks, use ecochaos.bifurcation.")
+        tolerance = parameters.pop("tolerance", 1e-9)
+        parameters |= {} if steps is None else {"steps": steps}
+        plan = FlowPlan.read(model, parameters, time, transient, second, mean, tolerance)
+    else:
+        parameters |= {} if time is None else {"time": time}
+        counts: tuple[Any, Any] = 100_000 if steps is None else steps, 10_000 if transient is None else transient
+        plan = Plan.read(model, parameters, *counts, second, mean, rotation, keep)
+    fields = compute(plan, threads, client, checkpoint, progress)
+    if "stalled" in fields and (stalls := fields["stalled"].sum()):
+        advice = "The atlas marks them as `stalled`, and ecochaos.orbit on one of them says why."
+        warnings.warn(
+            f"{stalls:,} of these orbits stalled, and count as diverged. {advice}", RuntimeWarning, stacklevel=2
+        )
+    return Atlas(plan, fields)
 
 
 def bifurcation(model: Map, /, *, keep: int = 200, steps: int = 10_000, **arguments: Any) -> Atlas:

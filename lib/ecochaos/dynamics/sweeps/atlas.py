@@ -9,48 +9,60 @@ import numpy as np
 from ecochaos.dynamics.orbits import describe
 from ecochaos.dynamics.regimes import Regime
 from ecochaos.dynamics.sweeps import storage
-from ecochaos.dynamics.sweeps.plan import PENDING, Fields, Plan
-from ecochaos.dynamics.systems import Map
+from ecochaos.dynamics.sweeps.plan import PENDING, Fields, FlowPlan, Plan
+from ecochaos.dynamics.systems import Flow, Map
 
 
 class Atlas:
     """What `sweep` and `bifurcation` return. Each array has an axis for each entry of `axes`."""
 
-    model: Map
+    model: Map | Flow
     axes: dict[str, np.ndarray]
     """The values that were swept. A variable's name stands for its starting value."""
     parameters: dict[str, Any]
     """The parameters that were held fixed."""
     steps: int
-    transient: int
+    """Only for a map."""
+    time: float
+    """Only for a flow."""
+    transient: float
 
     exponent: np.ndarray
     """The largest Lyapunov exponent; NaN where the orbit went extinct or diverged."""
     regime: np.ndarray
     """Values of `Regime`."""
     period: np.ndarray
-    """0 where there is none."""
+    """In steps or in time; 0 where there is none."""
     alive: np.ndarray
     """Which species survive, along a last axis."""
+
+    # Only for a flow:
+    final: np.ndarray
+    """The last state, along a last axis. 0 if extinct, and NaN if diverged."""
+    stalled: np.ndarray
+    """Where the solver could not follow the orbit. Such a cell counts as diverged."""
 
     # Only on request:
     second: np.ndarray
     """The second Lyapunov exponent."""
     mean: np.ndarray
-    """The expression's mean over the counted steps."""
+    """The expression's mean over the counted steps or time."""
     rotation: np.ndarray
     """Anticlockwise turns per step of the first two variables about their mean, from 0 to 1; NaN at a fixed point."""
     states: np.ndarray
     """The states that follow the counted steps, along two last axes: the step and the variable."""
 
-    def __init__(self, plan: Plan, fields: Fields) -> None:
+    def __init__(self, plan: Plan | FlowPlan, fields: Fields) -> None:
         self._plan = plan
-        self.model, self.axes, self.steps, self.transient = plan.model, plan.axes, plan.steps, plan.transient
+        self.model, self.axes, self.transient = plan.model, plan.axes, plan.transient
+        vars(self).update({"time": plan.time} if isinstance(plan, FlowPlan) else {"steps": plan.steps})
         self.parameters = {name: plan.fixed[name] for name in plan.model.parameters if name in plan.fixed}
         vars(self).update({name: field.reshape(plan.shape + field.shape[1:]) for name, field in fields.items()})
 
     def __getattr__(self, name: str) -> Any:
         options = {"second": "second=True", "mean": "mean='...'", "rotation": "rotation=True", "states": "keep=200"}
+        if "time" in vars(self):
+            del options["rotation"], options["states"]
         advice = f" Ask for it, as in sweep(..., {options[name]})." if name in options else ""
         raise AttributeError(f"This atlas has no {name!r}.{advice}")
 
@@ -77,7 +89,9 @@ class Atlas:
         return cls(plan, fields)
 
     def __repr__(self) -> str:
-        lines = [f"Atlas of {describe(self.model, self.parameters)} ({self.transient:,} + {self.steps:,} steps)"]
+        is_flow = isinstance(self.model, Flow)
+        span = f"time {self.transient:,g} + {self.time:,g}" if is_flow else f"{self.transient:,} + {self.steps:,} steps"
+        lines = [f"Atlas of {describe(self.model, self.parameters)} ({span})"]
         for name, axis in self.axes.items():
             label = f"starting {name}" if name in self.model.variables else name
             lines.append(f"  {label}: {len(axis):,} values from {axis[0]:.6g} to {axis[-1]:.6g}")

@@ -8,53 +8,22 @@ from typing import Any
 import numpy as np
 
 from ecochaos.dynamics.arguments import check_names, count, number, require_memory
+from ecochaos.dynamics.flows.solution import Accuracy, duration
 from ecochaos.dynamics.formulas import Formula
-from ecochaos.dynamics.systems import Map, System, require_map
+from ecochaos.dynamics.systems import Flow, Map, System, require_map
 
 Fields = dict[str, np.ndarray]  # a sweep's results by name, each with one row a cell
+Layout = dict[str, tuple[type, tuple[int, ...]]]
 PENDING = -1  # the regime of a cell that has not been computed yet
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    """Everything that a sweep's result depends on. A variable's name stands for its starting value."""
+class Grid:
+    """The cells of a sweep. A variable's name stands for its starting value."""
 
-    model: Map
+    model: System
     axes: dict[str, np.ndarray]
     fixed: dict[str, float]
-    steps: int
-    transient: int
-    second: bool
-    mean: str | None
-    rotation: bool
-    keep: int
-
-    @classmethod
-    def read(
-        cls,
-        model: Map,
-        arguments: Mapping[str, Any],
-        steps: int,
-        transient: int,
-        second: bool = False,
-        mean: Any = None,
-        rotation: bool = False,
-        keep: int = 0,
-    ) -> "Plan":
-        """Check a caller's arguments: the parameters, and perhaps `start`."""
-        require_map(model, "bifurcation, or call ecochaos.lyapunov in a loop")
-        axes, fixed = read_grid(model, arguments)
-        if second and len(model.variables) < 2:
-            raise ValueError("A map of one variable has no second exponent.")
-        if rotation and len(model.variables) < 2:
-            raise ValueError("A rotation number needs a map of at least two variables.")
-        given = model.parameters + model.variables
-        formula = None if mean is None else Formula.checked(mean)
-        if formula and (unknown := formula.names - set(given)):
-            raise ValueError(f"mean mentions {', '.join(sorted(unknown))}, but the model has only {', '.join(given)}.")
-        counts = count("steps", steps, 1), count("transient", transient)
-        text = formula.text if formula else None
-        return cls(model, axes, fixed, *counts, bool(second), text, bool(rotation), count("keep", keep))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -64,17 +33,19 @@ class Plan:
     def cells(self) -> int:
         return math.prod(self.shape)
 
-    def layout(self) -> dict[str, tuple[type, tuple[int, ...]]]:
+    def options(self) -> dict[str, Any]:
+        """Return what else the result depends on, by the names that `read` takes."""
+        return {name: value for name, value in vars(self).items() if name not in ("model", "axes", "fixed")}
+
+    def layout(self) -> Layout:
         """Return the type of each field, and the shape of one cell's entry in it."""
-        size = len(self.model.variables)
-        fields: dict[str, tuple[type, tuple[int, ...]]] = {
+        fields: Layout = {
             "exponent": (np.float64, ()),
             "regime": (np.int8, ()),
             "period": (np.int32, ()),
-            "alive": (np.bool_, (size,)),
+            "alive": (np.bool_, (len(self.model.variables),)),
         }
-        fields |= {name: (np.float64, ()) for name in ("second", "mean", "rotation") if getattr(self, name)}
-        return fields | ({"states": (np.float64, (self.keep, size))} if self.keep else {})
+        return fields | {name: (np.float64, ()) for name in ("second", "mean", "rotation") if vars(self).get(name)}
 
     def require_room(self) -> None:
         """Refuse a grid whose results, with an index of the cells still to do, would not fit in memory."""
@@ -98,6 +69,95 @@ class Plan:
         values = self.fixed | {name: axis[at] for (name, axis), at in zip(self.axes.items(), index, strict=True)}
         names = self.model.variables + self.model.parameters
         return np.column_stack([np.broadcast_to(values[name], len(cells)) for name in names])
+
+
+@dataclass(frozen=True, eq=False)
+class Plan(Grid):
+    """Everything that the sweep of a map depends on."""
+
+    model: Map
+    steps: int
+    transient: int
+    second: bool
+    mean: str | None
+    rotation: bool
+    keep: int
+
+    @classmethod
+    def read(
+        cls,
+        model: Map,
+        arguments: Mapping[str, Any],
+        steps: int,
+        transient: int,
+        second: bool = False,
+        mean: Any = None,
+        rotation: bool = False,
+        keep: int = 0,
+    ) -> "Plan":
+        """Check a caller's arguments: the parameters, and perhaps `start`."""
+        require_map(model)
+        axes, fixed = read_grid(model, arguments)
+        if second and len(model.variables) < 2:
+            raise ValueError("A map of one variable has no second exponent.")
+        if rotation and len(model.variables) < 2:
+            raise ValueError("A rotation number needs a map of at least two variables.")
+        counts = count("steps", steps, 1), count("transient", transient)
+        return cls(model, axes, fixed, *counts, bool(second), _mean(model, mean), bool(rotation), count("keep", keep))
+
+    def layout(self) -> Layout:
+        return super().layout() | (
+            {"states": (np.float64, (self.keep, len(self.model.variables)))} if self.keep else {}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FlowPlan(Grid):
+    """Everything that the sweep of a flow depends on."""
+
+    model: Flow
+    time: float
+    transient: float
+    second: bool
+    mean: str | None
+    tolerance: float
+    max_step: float | None
+
+    @classmethod
+    def read(
+        cls,
+        model: Flow,
+        arguments: Mapping[str, Any],
+        time: float | None = None,
+        transient: float | None = None,
+        second: bool = False,
+        mean: Any = None,
+        tolerance: float = 1e-9,
+        max_step: float | None = None,
+    ) -> "FlowPlan":
+        """Check a caller's arguments: the parameters, and perhaps `start` and `max_step`."""
+        arguments = {"max_step": max_step, **arguments} if max_step else dict(arguments)
+        tolerance, longest = Accuracy.read(model, tolerance, arguments)
+        axes, fixed = read_grid(model, arguments)
+        if second and len(model.variables) < 2:
+            raise ValueError("A flow of one variable has no second exponent.")
+        time = duration("time", time)
+        transient = time if transient is None else duration("transient", transient, may_be_zero=True)
+        max_step = longest if longest < math.inf else None
+        return cls(model, axes, fixed, time, transient, bool(second), _mean(model, mean), tolerance, max_step)
+
+    def layout(self) -> Layout:
+        final = np.float64, (len(self.model.variables),)
+        return super().layout() | {"period": (np.float64, ()), "final": final, "stalled": (np.bool_, ())}
+
+
+def _mean(model: System, mean: Any) -> str | None:
+    if mean is None:
+        return None
+    given, formula = model.parameters + model.variables, Formula.checked(mean)
+    if unknown := formula.names - set(given) - model._time:
+        raise ValueError(f"mean mentions {', '.join(sorted(unknown))}, but the model has only {', '.join(given)}.")
+    return formula.text
 
 
 def read_grid(model: System, arguments: Mapping[str, Any]) -> tuple[dict[str, np.ndarray], dict[str, float]]:

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from ecochaos.dynamics.regimes import Regime
-from ecochaos.dynamics.sweeps.plan import PENDING, Fields, Plan
-from ecochaos.dynamics.systems import Map
+from ecochaos.dynamics.sweeps.plan import PENDING, Fields, FlowPlan, Grid, Plan
+from ecochaos.dynamics.systems import Flow, Map
 
-FORMAT, VERSION = "ecochaos-atlas", 1
-_OPTIONS = ("steps", "transient", "second", "mean", "rotation", "keep")
+FORMAT = "ecochaos-atlas"
+VERSION, FLOW_VERSION = 1, 2  # a release that knows no flow's atlas then asks to be upgraded
 
 
-def write(path: Path, plan: Plan, fields: Fields) -> None:
+def write(path: Path, plan: Grid, fields: Fields) -> None:
     """Save an atlas, finished or not. An earlier file is replaced only once the new one is whole."""
     if not path.parent.is_dir():
         raise FileNotFoundError(f"Cannot save {path.name}: there is no folder {path.parent}.")
@@ -35,17 +35,20 @@ def write(path: Path, plan: Plan, fields: Fields) -> None:
         draft.unlink(missing_ok=True)
 
 
-def read(path: Path) -> tuple[Plan, Fields]:
+def read(path: Path) -> tuple[Plan | FlowPlan, Fields]:
     """Load an atlas, finished or not."""
     header = read_header(path)
     try:
         with np.load(path, allow_pickle=False) as archive:
-            model = Map(**header["model"])
+            is_flow = header.get("kind") == "flow"
+            model: Any = (Flow if is_flow else Map)(**header["model"])
             axes = {name: archive[f"axis{i}"] for i, name in enumerate(header["axes"])}
             given = axes | header["fixed"]
             arguments = {name: given[name] for name in model.parameters}
             arguments["start"] = {name: given[name] for name in model.variables}
-            plan = Plan.read(model, arguments, **{option: header[option] for option in _OPTIONS})
+            planner = FlowPlan if is_flow else Plan
+            options = [field.name for field in dataclasses.fields(planner)[len(dataclasses.fields(Grid)) :]]
+            plan: Plan | FlowPlan = planner.read(model, arguments, **{option: header[option] for option in options})
             plan = dataclasses.replace(plan, axes={name: plan.axes[name] for name in axes})
             plan.require_room()
             fields = {}
@@ -72,14 +75,14 @@ def read_header(path: Path) -> dict[str, Any]:
                 raise KeyError
         except Exception:
             raise ValueError(f"{path} is not an ecochaos atlas, or it was cut short or damaged.") from None
-    if header["version"] > VERSION:
+    if header["version"] > (newest := FLOW_VERSION if header.get("kind") == "flow" else VERSION):
         raise ValueError(
-            f"{path} has format version {header['version']}, and this ecochaos reads up to {VERSION}. Please upgrade."
+            f"{path} has format version {header['version']}, and this ecochaos reads up to {newest}. Please upgrade."
         )
     return header
 
 
-def resume(path: Path, plan: Plan) -> Fields:
+def resume(path: Path, plan: Grid) -> Fields:
     """Return the fields in a checkpoint, which is begun if there is none. Another sweep's file is left alone."""
     if not path.exists() or (path.is_file() and not path.stat().st_size):
         fields = plan.blank(plan.cells)
@@ -94,13 +97,14 @@ def resume(path: Path, plan: Plan) -> Fields:
     return fields
 
 
-def _header(plan: Plan) -> dict[str, Any]:
+def _header(plan: Grid) -> dict[str, Any]:
     header = {"format": FORMAT, "version": VERSION, "model": plan.model._definition(), "axes": list(plan.axes)}
-    return header | {"fixed": plan.fixed} | {option: getattr(plan, option) for option in _OPTIONS}
+    header |= {"version": FLOW_VERSION, "kind": "flow"} if isinstance(plan, FlowPlan) else {}
+    return header | {"fixed": plan.fixed} | plan.options()
 
 
-def _identity(plan: Plan) -> dict[str, Any]:
+def _identity(plan: Grid) -> dict[str, Any]:
     model = plan.model._definition()
-    identity = {"the model": (list(model["equations"].items()), model["floor"], model["essential"])}
+    identity = {"the model": (list(model["equations"].items()), model["floor"], model.get("essential"))}
     values = plan.fixed | {name: axis.tobytes() for name, axis in plan.axes.items()}
-    return identity | {"its axes": list(plan.axes)} | values | {option: getattr(plan, option) for option in _OPTIONS}
+    return identity | {"its axes": list(plan.axes)} | plan.options() | values

@@ -40,7 +40,7 @@ def flow_source(model: System, mean: str | None = None) -> str:
     formulas = list(map(switches.freeze, model._formulas))
     averaged = [switches.freeze(Formula(mean))] if mean else []
     switches.add_breakpoints([formula.expr for formula in formulas + averaged])
-    names = local_names(model) | {"t": "t"} | {name: f"({value!r})" for value, name in switches.constants.items()}
+    names = local_names(model) | {"t": "t"}
     names |= {branch.name: f"k[{i}]" for i, branch in enumerate(switches.branches.values(), len(model.parameters))}
 
     shares = [per_capita(formula.expr, symbol) for formula, symbol in zip(formulas, symbols, strict=True)]

@@ -6,9 +6,7 @@ solvers hold every branch fixed, like a parameter, and change it only where its 
 
 import ast
 import copy
-import math
 from functools import reduce
-from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
@@ -24,32 +22,18 @@ class Switch(NamedTuple):
     is_floor: bool
 
 
-class _NumberNames(ast.NodeTransformer):
-    """Names each decimal. SymPy would otherwise split exp(20.0*(50 - t)) into factors that overflow and underflow."""
-
-    def __init__(self) -> None:
-        self.values: dict[float, str] = {}
-
-    def visit_Constant(self, node: ast.Constant) -> ast.expr:
-        if not isinstance(node.value, float) or not math.isfinite(node.value):
-            return node
-        return ast.Name(self.values.setdefault(node.value, f"_number{len(self.values)}"))
-
-
 class Switches(ast.NodeTransformer):
     """Collects the switches of some formulas in `branches`, each after those that its own function depends on."""
 
     def __init__(self, variables: tuple[str, ...]) -> None:
         self.branches: dict[Switch, sp.Symbol] = {}
-        self._numbers = _NumberNames()
-        self.constants = self._numbers.values
         self._of_state = set(map(sp.Symbol, variables))
         self._changing = {*variables, "t"}
 
     def freeze(self, formula: Formula) -> Formula:
         """Return a formula in terms of branches."""
         text = ast.unparse(self.visit(copy.deepcopy(formula.tree)))
-        return formula if text == formula.text else Formula(text)
+        return formula if text == ast.unparse(formula.tree) else Formula(text)
 
     def is_timed(self, expr: sp.Expr) -> bool:
         """Is an expression free of the state, so that its course is known in advance?"""
@@ -115,12 +99,8 @@ class Switches(ast.NodeTransformer):
         return f"({a} if {self._text(f'{a} - {b}')} {relation} 0 else {b})"
 
     def visit_Compare(self, node: ast.Compare) -> ast.expr:
-        sides = [f"({ast.unparse(self.visit(side))})" for side in (node.left, *node.comparators)]
-        tests: list[ast.expr] = [
-            ast.Compare(_tree(self._text(f"{left} - {right}")), [op], [ast.Constant(0)])
-            for op, (left, right) in zip(node.ops, pairwise(sides), strict=True)
-        ]
-        return tests[0] if len(tests) == 1 else ast.BoolOp(ast.And(), tests)
+        left, right = (ast.unparse(self.visit(side)) for side in (node.left, *node.comparators))
+        return ast.Compare(_tree(self._text(f"({left}) - ({right})")), node.ops, [ast.Constant(0)])
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         if isinstance(node.op, ast.Mod):
@@ -128,9 +108,7 @@ class Switches(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        if (name := ast.unparse(node.func)) == "exp":
-            node = self._numbers.visit(node)
-        if name not in _SWITCHING:
+        if (name := ast.unparse(node.func)) not in _SWITCHING:
             return self.generic_visit(node)
         a, *rest = (f"({ast.unparse(self.visit(argument))})" for argument in node.args)
         match name:

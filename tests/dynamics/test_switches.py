@@ -59,6 +59,11 @@ def test_a_chained_comparison_and_a_branch_with_no_value_beyond_its_switch():
     assert ec.orbit(model, a=70, time=100).states[-1] == pytest.approx([2 / 3 * 1e-3], rel=1e-6)
 
 
+def test_a_ramp_that_levels_off_is_no_switch():
+    run = ec.orbit(ec.Flow({"x": "exp(t - 50)/(1 + exp(t - 50)) + t^8/(1 + t^8)"}, start=0), time=300)
+    assert run.states[-1] == pytest.approx([550 - math.pi / 8 / math.sin(math.pi / 8)]) and len(run.times) < 2000
+
+
 def test_too_great_a_harvest_ends_the_population():
     assert ec.orbit(SEASONS, time=200, **CALM | {"h": 12}).outcome == Outcome.EXTINCT
 
@@ -147,6 +152,17 @@ def test_an_equilibrium_on_the_threshold():
     atlas = ec.sweep(THRESHOLD, E=[0.4], T=1.2, time=200)
     assert atlas.exponent == pytest.approx(found.exponents[:1]) and atlas.final[0] == pytest.approx([x, 1.2])
     assert found.regime == atlas.regime[0] == Regime.FIXED
+
+
+def test_the_exponent_of_a_slide_round_a_circle():
+    """The radius is driven to 1 from either side, and the angle then obeys a' = w - sin(a)."""
+    push, turn = "sign(1 - x^2 - y^2)", "(w - y)"
+    model = ec.Flow({"x": f"x*{push} - y*{turn} + y/2*(1 - x^2 - y^2)", "y": f"y*{push} + x*{turn}"})
+    for start in [(0.1, 0.2), (2, 3)]:
+        found = ec.lyapunov(model, w=0.6, time=50, transient=50, start=start)
+        assert found.exponents == pytest.approx([-0.8, -math.inf], abs=1e-6)
+    found = ec.lyapunov(model, w=1.25, time=5000, start=(2, 3))
+    assert found.period == pytest.approx(2 * math.pi / 0.75) and abs(found.exponents[0]) < 1e-3
 
 
 def test_a_relay_sticks_until_the_force_overcomes_it():

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
         VELOCITY,
         VERDICT,
         branch_at,
+        direction,
         rates_across,
         speeds,
         velocity,
@@ -71,8 +72,7 @@ def meet_surface(j: int, t: float, y: np.ndarray, k: np.ndarray, mode: np.ndarra
         jumps |= abs(velocity(i, far[i] - near[i], x, mode)) > 1e-13 * abs(x[i])
     arriving, leaving = speeds(j, t, x, k, mode)
     if jumps and arriving > 0:
-        direction = 1.0 if k[FAR + PARAMETERS + j] > k[PARAMETERS + j] else -1.0
-        saltate(j, direction * arriving if leaving > 0 else 0.0, t, x, y, k, mode, work)
+        saltate(j, direction(j, k) * arriving if leaving > 0 else 0.0, t, x, y, k, mode, work)
         if leaving <= 0:
             k[SLIDING] = j
             return

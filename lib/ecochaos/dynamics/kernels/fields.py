@@ -25,7 +25,18 @@ if TYPE_CHECKING:
         populations,
         rate_slopes,
     )
-    from ecochaos.dynamics.kernels.switches import FAR, NEAR, SLIDING, VELOCITY, jump, rates_on, speeds, unit, velocity
+    from ecochaos.dynamics.kernels.switches import (
+        FAR,
+        NEAR,
+        SLIDING,
+        VELOCITY,
+        direction,
+        jump,
+        rates_on,
+        speeds,
+        unit,
+        velocity,
+    )
 
 
 @inlined
@@ -60,7 +71,7 @@ def sliding_jacobian(t: float, x: "State", k: np.ndarray, mode: np.ndarray, matr
         for i in range(SIZE):
             total += n[i] * unit(i, x, mode) * matrix[i * SIZE + j]
         for i in range(SIZE):
-            matrix[i * SIZE + j] += jump(i, far[i] - near[i], x, mode) * total / (a - b)
+            matrix[i * SIZE + j] += jump(i, far[i] - near[i], x, mode) * total / (direction(switch, k) * (a - b))
 
 
 @helper

@@ -28,6 +28,7 @@ class Switches(ast.NodeTransformer):
     def __init__(self, variables: tuple[str, ...]) -> None:
         self.branches: dict[Switch, sp.Symbol] = {}
         self._of_state = set(map(sp.Symbol, variables))
+        self._watched: set[sp.Expr] = set()
         self._changing = {*variables, "t"}
 
     def freeze(self, formula: Formula) -> Formula:
@@ -72,8 +73,14 @@ class Switches(ast.NodeTransformer):
             self._break_up(part, nested, cuts)
 
     def _add_zero(self, expr: sp.Expr) -> None:
-        if expr.has(TIME) and expr.as_independent(TIME, as_Add=False)[1] != TIME:
+        if not expr.has(TIME) or expr.as_independent(TIME, as_Add=False)[1] == TIME or expr in self._watched:
+            return
+        self._watched.add(expr)
+        if not derivative(expr, TIME).has(TIME):
             self._branch(expr)
+        else:  # its terms may cancel, as in the slope of a ramp that has levelled off, so noise must not flip it
+            own = sp.Symbol(f"_branch{len(self.branches)}")
+            self._new(Switch(expr + own * (1e-12 * _magnitude(expr) + 1e-300), False))
 
     def _branch(self, function: sp.Expr, is_floor: bool = False) -> sp.Expr:
         """Return the floor or the sign of a function, as a symbol. One surface has one symbol, however it is typed."""
@@ -121,6 +128,11 @@ class Switches(ast.NodeTransformer):
             case "Mod":
                 return _tree(f"{a} - {rest[0]}*{self._text(f'{a}/{rest[0]}', is_floor=True)}")
         return _tree(reduce(lambda a, b: self._extreme(a, b, ">" if name == "Max" else "<"), rest, a))
+
+
+def _magnitude(expr: sp.Expr) -> sp.Expr:
+    """Return what an expression would come to if none of its terms cancelled."""
+    return expr.func(*map(_magnitude, expr.args)) if expr.is_Add or expr.is_Mul else sp.Abs(expr, evaluate=False)
 
 
 def _tree(text: str) -> ast.expr:

@@ -87,6 +87,12 @@ def jump(i: int, change: float, x: "State", mode: np.ndarray) -> float:
 
 
 @helper
+def direction(j: int, k: np.ndarray) -> float:
+    """Return 1 if a switching function is greater on the far side, and -1 if it is less."""
+    return sign(k[FAR + PARAMETERS + j] - k[PARAMETERS + j])
+
+
+@helper
 def speeds(j: int, t: float, x: "State", k: np.ndarray, mode: np.ndarray) -> tuple[float, float]:
     """Return how fast a switching function moves towards the far side: under the present rates, and the far side's."""
     n, near, far = normal(j, x, k, t), rates_across(NEAR, x, k, t), rates_across(FAR, x, k, t)
@@ -94,5 +100,4 @@ def speeds(j: int, t: float, x: "State", k: np.ndarray, mode: np.ndarray) -> tup
     for i in range(SIZE):
         a += n[i] * velocity(i, near[i], x, mode)
         b += n[i] * velocity(i, far[i], x, mode)
-    direction = sign(k[FAR + PARAMETERS + j] - k[PARAMETERS + j])
-    return direction * a, direction * b
+    return direction(j, k) * a, direction(j, k) * b

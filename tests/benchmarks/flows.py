@@ -102,7 +102,7 @@ def atlas():
     """A grid of k and the first prey's start, below the onset of chaos. SciPy does 8 of its 400 cells."""
     values, starts = np.linspace(0.93, 0.985, 20), np.linspace(50, 500, 20)
     sample = [(i, 19 - i) for i in (0, 3, 5, 8, 11, 14, 16, 19)]
-    ec.sweep(gilpin, k=1, time=1)
+    ec.sweep(gilpin, k=1, time=1, progress=False)
     for time in (2500, 250):
         options = {"start": (starts, 100, 100), "time": time, "threads": 1, "progress": False}
         fast, found = timed(lambda options=options: ec.sweep(gilpin, k=values, **options), 3)

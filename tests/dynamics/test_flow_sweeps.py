@@ -55,6 +55,12 @@ def test_extinction_blow_up_and_chaos():
     assert atlas.period == pytest.approx([79.0962, 0]) and atlas.exponent == pytest.approx([0, 0.0066], abs=1e-3)
 
 
+def test_a_cycle_in_step_with_the_samples_is_no_trend():
+    for laps in (0.99, 0.995, 1.005, 1.01):
+        atlas = ec.sweep(gilpin, k=[0.98], time=40 * 79.0962 * laps)
+        assert atlas.alive.all() and abs(atlas.exponent[0]) < 1e-3
+
+
 def test_volterras_principle_gives_the_mean():
     values = {"a": [1, 2], "b": 1, "c": 1, "k": 1, "time": 5000}
     assert ec.sweep(models.lotka_volterra, mean="N", **values).mean == pytest.approx([1, 2], abs=2e-3)

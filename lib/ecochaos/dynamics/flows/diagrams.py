@@ -85,7 +85,7 @@ def bifurcation(
         try:
             for until in (first, first + time):
                 solution.forget_turns()
-                integrator.advance([until])
+                integrator.advance([until], peaks=until > first)
         except Stalled as error:
             solution.outcome, stalls[i] = Outcome.DIVERGED, str(error)
         outcome[i], reached[i] = solution.outcome or Outcome.SURVIVED, 1

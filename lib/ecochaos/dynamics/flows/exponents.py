@@ -65,7 +65,7 @@ def measure(
     """
     size, kernel, quarter = solution.size, solution.kernel, len(marks) // 4
     collapsed = solution.k[kernel.COLLAPSED :][:columns]
-    Integrator(solution, report, end_time).advance([0.9 * transient])
+    Integrator(solution, report, end_time).advance([0.9 * transient], peaks=False)
     # A species that swings through many powers of ten needs its tangent in logarithms too. But for one that is on its
     # way out, or up, that would hide the very rate at which it goes; then the count is taken again.
     t, y, k, warm_up = solution.t, solution.y[:size].copy(), solution.k.copy(), 0.1 * transient
@@ -78,7 +78,7 @@ def measure(
         if solution.is_sliding:
             kernel.flatten_frame(t, solution.y, *solution.problem)
         integrator = Integrator(solution, report, end_time)
-        first = integrator.advance(times[:1])
+        first = integrator.advance(times[:1], peaks=False)
         solution.forget_turns()
         collapsed *= solution.is_sliding
         rows = np.concatenate([first, integrator.advance(times[1:])])
@@ -87,6 +87,10 @@ def measure(
         early, late = rows[:quarter, :size], rows[-quarter:, :size]
         gap = np.maximum(early.min(axis=0) - late.max(axis=0), late.min(axis=0) - early.max(axis=0))
         trending = (solution.mode == LOG) & (gap > 1e-3)
+        for i in np.flatnonzero(trending):  # marks that fall in step with a cycle show a trend that its turns deny
+            before = np.append(early[:, i], solution.turning_values(i, times[0], times[quarter - 1]))
+            after = np.append(late[:, i], solution.turning_values(i, times[-quarter], times[-1]))
+            trending[i] = max(before.min() - after.max(), after.min() - before.max()) > 1e-3
         if (solution.mode != mode).any():  # a species was lost, so count again from here
             t, y, k = solution.t, solution.y[:size].copy(), solution.k.copy()
         elif not trending.any():

@@ -28,8 +28,12 @@ class Integrator:
         self._began, self._taken, self._next_trial = solution.t, 0, _PIECE
         self._pace_to_beat: float | None = None  # set while SciPy has the solution
 
-    def advance(self, times: np.ndarray | list[float]) -> np.ndarray:
-        """Go through some times, unless the orbit ends. Return its values at each, with the sums since the last."""
+    def advance(self, times: np.ndarray | list[float], peaks: bool = True) -> np.ndarray:
+        """Go through some times, unless the orbit ends. Return its values at each, with the sums since the last.
+
+        It is quicker if no `peaks` are wanted.
+        """
+        self._peaks = peaks
         solution, times = self.solution, np.asarray(times, float)
         rows, done = np.empty((len(times), len(solution.y))), 0
         while done < len(times) and solution.outcome is None:
@@ -44,7 +48,7 @@ class Integrator:
 
     def _run_kernel(self, times: np.ndarray, rows: np.ndarray, most: int) -> int:
         solution = self.solution
-        control = np.array([solution.t, self._step_size, solution.tolerance, solution.max_step])
+        control = np.array([solution.t, self._step_size, solution.tolerance, solution.max_step, self._peaks])
         tables = TABLEAU, np.empty((16, len(solution.y))), solution.limits(), self._turns, rows
         why, taken, found, done = solution.kernel.integrate(control, solution.y, times, most, tables, solution.problem)
         solution.t, self._step_size = control[:2].tolist()

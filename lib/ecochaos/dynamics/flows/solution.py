@@ -153,6 +153,11 @@ class Solution:
         found = found[kinds[found] == sign]
         return times[found], np.exp(values[found]) if self._logged[species] else values[found]
 
+    def turning_values(self, species: Any, first: float, last: float) -> np.ndarray:
+        """Return the solver's values of a variable at its turning points between two times."""
+        times, variables, _, values = np.concatenate(self._turns).T
+        return values[(variables == species) & (first <= times) & (times <= last)]
+
     def _here(self) -> np.ndarray:
         return np.array([(self.t, i, 0, self.y[i]) for i in range(self.size)])
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ecochaos.dynamics.kernels.crossings import cross
     from ecochaos.dynamics.kernels.fields import field
     from ecochaos.dynamics.kernels.frames import orthonormalise
-    from ecochaos.dynamics.kernels.generated import HAS_FLOOR, HAS_SURFACES, SIZE, SWITCHES, entry
+    from ecochaos.dynamics.kernels.generated import HAS_FLOOR, HAS_SURFACES, INTEGRALS, SIZE, SWITCHES, entry
     from ecochaos.dynamics.kernels.locating import (
         FIFTH,
         LAST,
@@ -63,9 +63,9 @@ def integrate(
 ) -> tuple[int, int, int, int]:
     """Move `y` through some `times`. Return why it stopped, and how many steps, turns and times it got through.
 
-    `control` holds the time and the step size, which are kept up to date, then the tolerance and the longest step.
-    Each row of `rows` gets `y` at one of the times, with its sums since the time before. Each row of `turns` gets a
-    time, a variable, 1 for a peak or -1 for a trough, and the value. Only peaks are refined.
+    `control` holds the time and the step size, which are kept up to date, then the tolerance, the longest step, and
+    whether to refine peaks. Each row of `rows` gets `y` at one of the times, with its sums since the time
+    before. Each row of `turns` gets a time, a variable, 1 for a peak or -1 for a trough, and the value.
     """
     tableau, stages, limits, turns, rows = tables
     (k, mode, work), tolerance = problem, control[2]
@@ -129,8 +129,9 @@ def integrate(
             if before != 0 and before * after <= 0:
                 turns[found, 0], turns[found, 1], turns[found, 3] = t + h, i, stages[NEXT, i]
                 turns[found, 2] = 1.0 if before > 0 else -1.0
-                if h * (before - after) > 10 * (limits[SLACK, i] + tolerance * abs(y[i])):  # more than noise
-                    turns[found, 0] = t + locate_peak(t, y, h, i, problem, tableau, stages)
+                noise = 10 * (limits[SLACK, i] + tolerance * abs(y[i]))
+                if control[4] and h * (before - after) > noise:
+                    turns[found, 0] = t + locate_peak(t, y[: SIZE + INTEGRALS], h, i, problem, tableau, stages)
                     turns[found, 3] = stages[TRIAL, i]
                 found += 1
         for i in range(len(y)):

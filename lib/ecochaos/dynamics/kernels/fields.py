@@ -87,10 +87,9 @@ def damp_normal(t: float, x: "State", k: np.ndarray, mode: np.ndarray, matrix: n
             matrix[i * SIZE + j] -= 2.5 * size**0.5 * n[i] * unit(i, x, mode) * n[j] * unit(j, x, mode) / length
 
 
-@entry("void(f8, f8[::1], f8[::1], i8[::1], f8[::1])")
-def linearise(t: float, y: np.ndarray, k: np.ndarray, mode: np.ndarray, matrix: np.ndarray) -> None:
+@inlined
+def jacobian(t: float, x: "State", k: np.ndarray, mode: np.ndarray, matrix: np.ndarray) -> None:
     """Fill `matrix`, row by row, with the Jacobian that carries a tangent."""
-    x = populations(y, mode)
     for i in range(SIZE * SIZE):
         matrix[i] = 0.0
     if HAS_SURFACES:  # noqa: SIM102 (numba drops the code under a constant test only if it stands alone)
@@ -98,6 +97,11 @@ def linearise(t: float, y: np.ndarray, k: np.ndarray, mode: np.ndarray, matrix: 
             sliding_jacobian(t, x, k, mode, matrix)
             return
     add_jacobian(t, x, k, NEAR, mode, 1.0, matrix)
+
+
+@entry("void(f8, f8[::1], f8[::1], i8[::1], f8[::1])")
+def linearise(t: float, y: np.ndarray, k: np.ndarray, mode: np.ndarray, matrix: np.ndarray) -> None:
+    jacobian(t, populations(y, mode), k, mode, matrix)
 
 
 @entry("void(f8, f8[::1], f8[::1], i8[::1], f8[::1], f8[::1])")
@@ -123,7 +127,7 @@ def field(t: float, y: np.ndarray, k: np.ndarray, mode: np.ndarray, work: np.nda
     if len(y) == SIZE + INTEGRALS:
         return
 
-    linearise(t, y, k, mode, work)
+    jacobian(t, x, k, mode, work)
     if HAS_SURFACES:  # noqa: SIM102
         if k[SLIDING] >= 0:
             damp_normal(t, x, k, mode, work)

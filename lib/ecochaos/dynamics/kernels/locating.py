@@ -19,7 +19,7 @@ TRIAL, NEXT, NEXT_RATE = 13, 14, 15  # rows of `stages`, after the rates at the 
 @helper
 def attempt(t: float, y: np.ndarray, h: float, problem: Problem, tableau: np.ndarray, stages: np.ndarray) -> None:
     """Take a step from `y`, whose rate is `stages[0]`, to `stages[TRIAL]`, whose rate is then `stages[LAST]`."""
-    trial = stages[TRIAL]
+    trial = stages[TRIAL][: len(y)]
     for s in range(1, LAST + 1):
         for i in range(len(y)):
             total = 0.0

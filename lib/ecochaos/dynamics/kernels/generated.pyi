@@ -34,31 +34,59 @@ CYCLE: int  # the steps after which the state repeats exactly; 0 if unknown, and
 FATE: int
 RISK: int  # in a lane only: reaches ESCAPE if the orbit may have ended
 LANE_WIDTH: int
+HAS_INTERIOR: bool  # whether the model has the `interior_` steps
 
-def push(row: np.ndarray, x: State, k: State, new: State) -> None:
+def carry_tangents(row: np.ndarray, x: State, k: State, new: State) -> None:
     """Carry a row's tangent objects and sums over one step."""
 
-def lane_prepare(lanes: np.ndarray, lane: int) -> None:
-    """Work out, once, the terms that depend on parameters alone."""
+# Each of these acts on the first `count` lanes, and does so `steps` times.
 
-def lane_coast(lanes: np.ndarray, lane: int) -> None:
-    """Take one step of the state."""
+def prepare(lanes: np.ndarray, count: int, steps: int) -> None:
+    """Work out the terms that depend on parameters alone."""
 
-def lane_step(lanes: np.ndarray, lane: int) -> None:
-    """Take one step of the state, the tangent objects and the sums."""
+def step_states(lanes: np.ndarray, count: int, steps: int) -> None:
+    """Step the state, and add its new size to RISK."""
 
-def lane_risk(lanes: np.ndarray, lane: int) -> float:
-    """Return the risk so far, with the present state's."""
+def step_tangents(lanes: np.ndarray, count: int, steps: int) -> None:
+    """The same, with the tangent objects and the sums."""
+
+def interior_states(lanes: np.ndarray, count: int, steps: int) -> bool:
+    """Step the state with no floor and no RISK. Return whether that was valid: no species was ever rare or huge."""
+
+def interior_tangents(lanes: np.ndarray, count: int, steps: int) -> bool:
+    """The same, with the tangent objects and the sums."""
 
 # Only for a flow.
 
 PER_CAPITA: tuple[bool, ...]
+IMMIGRATES: tuple[bool, ...]  # whether a species may arrive later, even if all are gone
+INTEGRALS: int  # 2 if a mean is wanted: its integral, and the time for which it had no value. Otherwise 0.
+PARAMETERS: int  # how many there are. In `k`, each switch's branch follows them.
+SWITCHES: int
+HAS_SURFACES: bool  # whether any switch depends on the state
+IS_TIMED: tuple[bool, ...]  # whether each depends on the time alone
+IS_FLOOR: tuple[bool, ...]  # whether its branch is the floor of its switching function, and not the sign
 
-def populations(y: np.ndarray, mode: np.ndarray) -> State:
+def switching(j: int, x: State, k: np.ndarray, t: float) -> float:
+    """Return the value of a switching function."""
+
+def normal(j: int, x: State, k: np.ndarray, t: float) -> State:
+    """Return its derivatives by each variable, and then by the time."""
+
+def normal_rate(j: int, x: State, v: np.ndarray, k: np.ndarray, t: float) -> State:
+    """Return the rate of change of `normal`, when the state has the velocity `v`."""
+
+def coordinates(y: np.ndarray, mode: np.ndarray) -> State:
     """Return the state that the solver's values `y` stand for."""
 
+def populations(y: np.ndarray, mode: np.ndarray) -> State:
+    """Return the same, but with a floor never quite 0, since a rate may divide by a population."""
+
 def rates(x: State, k: np.ndarray, t: float) -> State:
-    """Return each variable's rate of change, divided by the variable itself where it is PER_CAPITA."""
+    """Return each variable's rate of change, divided by the variable itself where it is PER_CAPITA.
+
+    Any expression that is being averaged comes last.
+    """
 
 def rate_slopes(x: State, k: np.ndarray, t: float) -> State:
     """Return the Jacobian of `rates`, row by row."""

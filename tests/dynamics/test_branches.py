@@ -107,3 +107,16 @@ def test_a_floor_keeps_to_populations_unless_a_region_says_otherwise():
 def test_refusals(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("model", "span", "ends"),
+    [
+        (ec.Flow({"x": "a/(1 + y^2) - x", "y": "a/(1 + x^2) - y"}, floor=0), (0, 10), [(0, 2)] + 3 * [(2, 10)]),
+        (flow("x*(1 - x^2 - a^2)"), (-2, 2), [(-2, -1)] + 3 * [(-1, 1)] + [(1, 2)]),
+        (flow("1 - x^2 - a^2"), (-2, 2), 2 * [(-1, 1)]),
+    ],
+)
+def test_curves_run_from_one_bifurcation_to_the_next(model, span, ends):
+    curves = ec.branches(model, a=span).curves
+    assert sorted(tuple(sorted(curve.values[[0, -1]].round(4))) for curve in curves) == ends

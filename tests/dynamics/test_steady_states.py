@@ -206,3 +206,11 @@ ec.multipliers(ec.Map({"x": "r*x*(1 - x)"}), "1 - 1/r")
 print([name for name in set(sys.modules) - before if name.startswith("sympy")])
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"
+
+
+def test_a_point_on_a_line_of_states_is_not_listed_again():
+    epidemic = ec.Flow({"S": "-b*S*I", "I": "b*S*I - g*I"})
+    assert ec.equilibria(epidemic, b=2, g=1) == ec.equilibria(epidemic) == [(sp.Symbol("S"), 0)]
+    assert ec.equilibria(ec.Flow({"x": "x*(1 - x - y)", "y": "y*(1 - x - y)"})) == [(0, 0), (1 - y, y)]
+    assert (3,) in ec.equilibria(ec.Flow({"x": "Max(0, x - 1)*(3 - x)"}))  # the line ends at 1
+    assert ec.equilibria(models.lotka_volterra, c=0)[0] == (0, 0)  # a built-in model keeps its list

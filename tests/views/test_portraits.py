@@ -61,3 +61,8 @@ def test_branches(ax):
     assert_readable_without_colour(ax)
     with pytest.raises(ValueError, match="variable must be"):
         views.branches(result, variable="y")
+
+
+def test_a_sliding_state_is_marked(ax):
+    views.phase_portrait(ec.Flow({"N": "N*(1 - N) - (0.3 if N > 0.3 else 0)"}), ax)
+    assert drawn(ax, "sliding, stable")[0].tolist() == [[0.3, 0]]

@@ -124,7 +124,10 @@ def _draw_states(ax: Axes, states: SteadyStates, symbols: list[sp.Symbol], box: 
         if kind:
             look: dict[str, Any] = {"mfc": INK if stable else "white" if stable is False else "silver", "mec": INK}
             marker = _MARKERS.get(kind.split()[-1], "p")
-            ax.plot(*in_plane(np.array([state], float)), marker, ms=10, mew=1.3, zorder=4, label=kind, **look)
+            label = (
+                f"{kind}, {'stable' if stable else 'unstable'}" if kind == "sliding" and stable is not None else kind
+            )
+            ax.plot(*in_plane(np.array([state], float)), marker, ms=10, mew=1.3, zorder=4, label=label, **look)
         else:
             exists = sp.Piecewise((1, condition), (sp.nan, True))
             line = vectorised((value * exists for value in state), symbols)(np.linspace(box[:, 0], box[:, 1], 400))

@@ -14,6 +14,7 @@ from ecochaos.dynamics.steady.continuation import Continuation, Node, passes_thr
 from ecochaos.dynamics.steady.newton import is_singular, search
 from ecochaos.dynamics.steady.problem import displacement, name_region, read_region, search_region, take_option
 from ecochaos.dynamics.steady.residuals import Residual
+from ecochaos.dynamics.steady.sliding import LEFT_OUT, jumps
 from ecochaos.dynamics.systems import Flow, Map, System, require_map
 
 _SHARES = np.array([0.00137, *((np.arange(15) + 0.618) / 15), 0.99871])  # of the range; no round numbers, on purpose
@@ -41,7 +42,10 @@ class Bifurcation(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Branches:
-    """The `curves` of steady states in a `region` as one `parameter` crosses a `span`, and their `bifurcations`."""
+    """The `curves` of steady states in a `region` as one `parameter` crosses a `span`, and their `bifurcations`.
+
+    `complete` is false if the call warned that states may be missing. When true, it is still no proof.
+    """
 
     model: System
     parameter: str
@@ -50,6 +54,7 @@ class Branches:
     region: dict[str, tuple[float, float]]
     curves: list[Curve]
     bifurcations: list[Bifurcation]
+    complete: bool
 
     def __repr__(self) -> str:
         lines = [
@@ -69,7 +74,7 @@ def branches(model: Map | Flow, /, **parameters: Any) -> Branches:
 
     `region=` is as for `fixed_points`, but a model with a
     floor has no negative states unless it asks for them. Branches are sought at 17 values of the parameter, and beside
-    each bifurcation, so a small closed one may be missed.
+    each bifurcation, so a small closed one may be missed. Sliding steady states are not followed.
     """
     if not isinstance(model, Flow):
         require_map(model)
@@ -78,6 +83,10 @@ def branches(model: Map | Flow, /, **parameters: Any) -> Branches:
     fixed = {key: value for key, value in model._values(parameters | {name: span[0]}).items() if key != name}
     system, symbols = displacement(model, fixed | {name: (parameter := sp.Dummy())})
     residual = Residual(system, [*symbols, parameter])
+    decimals: dict[sp.Dummy, float] = {}
+    unrounded = displacement(model, fixed | {name: parameter}, decimals)[0]
+    if may_slide := isinstance(model, Flow) and jumps(unrounded, symbols, decimals) != ([], True):
+        warnings.warn(f"{LEFT_OUT} Use equilibria to find them at one value of {name}.", stacklevel=2)
 
     with np.errstate(all="ignore"):
         values = span[0] + (span[1] - span[0]) * _SHARES
@@ -93,7 +102,8 @@ def branches(model: Map | Flow, /, **parameters: Any) -> Branches:
             warnings.warn("New steady states were still turning up, so choose a smaller region=.", stacklevel=2)
         path = Continuation(residual, np.vstack([box, span]), _scales(seeds[:, :-1]), isinstance(model, Map))
         curves, found = _explore(path, seeds)
-    return Branches(model, name, span, fixed, name_region(model, box), curves, sorted(found, key=lambda b: b[1:]))
+    found.sort(key=lambda b: b[1:])
+    return Branches(model, name, span, fixed, name_region(model, box), curves, found, settled and not may_slide)
 
 
 def _varied(parameters: dict[str, Any]) -> tuple[str, tuple[float, float]]:
@@ -115,7 +125,7 @@ def _scales(states: np.ndarray) -> np.ndarray:
 
 def _explore(path: Continuation, seeds: np.ndarray) -> tuple[list[Curve], list[Bifurcation]]:
     """Trace the curve through each seed, and then any others that start where those cross or end."""
-    curves: list[Curve] = []
+    pieces: list[list[list[Node]]] = []
     traced: list[np.ndarray] = []
     marks: list[tuple[Node, str]] = []
     for _ in range(4):
@@ -128,7 +138,7 @@ def _explore(path: Continuation, seeds: np.ndarray) -> tuple[list[Curve], list[B
             if len(nodes := path.trace(seed)) > 1:
                 traced.append(np.array([node.u for node in nodes]))
                 stretches, events = _split(path, nodes)
-                curves += stretches
+                pieces.append(stretches)
                 for node, kind in events:
                     if all(np.linalg.norm(node.u - other.u) > 1e-5 for other, _ in marks):
                         marks.append((node, kind))
@@ -136,11 +146,13 @@ def _explore(path: Continuation, seeds: np.ndarray) -> tuple[list[Curve], list[B
         if not (beside := [u for u in beside if 0 < u[-1] < 1]):
             break
         seeds = search(path.residual, path.box[:-1], path.point(np.array(beside))[:, -1])[0]
+    forks = [node for node, kind in marks if kind == "pitchfork"]
+    curves = [_curve(path, nodes) for stretches in pieces for nodes in _end_at_forks(stretches, forks)]
     points = [(kind, path.point(node.u).tolist()) for node, kind in marks]
     return curves, [Bifurcation(kind, point[-1], tuple(point[:-1])) for kind, point in points]
 
 
-def _split(path: Continuation, nodes: list[Node]) -> tuple[list[Curve], list[tuple[Node, str]]]:
+def _split(path: Continuation, nodes: list[Node]) -> tuple[list[list[Node]], list[tuple[Node, str]]]:
     """Cut a curve at its bifurcations, and return the stretches and the bifurcations."""
     stretches, events = [[nodes[0]]], []
     for a, b in pairwise(nodes):
@@ -152,7 +164,24 @@ def _split(path: Continuation, nodes: list[Node]) -> tuple[list[Curve], list[tup
         stretches[-1].append(b)
     ends = [] if nodes[0] is nodes[-1] else [nodes[0], nodes[-1]]
     events += [(end, "border collision") for end in ends if _is_interior(end) and at_border(path, end)]
-    return [_curve(path, stretch) for stretch in stretches], events
+    return stretches, events
+
+
+def _end_at_forks(stretches: list[list[Node]], forks: list[Node]) -> list[list[Node]]:
+    """Part the two arms of each pitchfork, between which no eigenvalue changes sign, and rejoin a loop at its seed."""
+    parts = []
+    for nodes in stretches:
+        parts.append([nodes[0]])
+        for a, b in pairwise(nodes):
+            for fork in forks if (a.tangent[-1] < 0) != (b.tangent[-1] < 0) else []:
+                is_end = min(np.linalg.norm(fork.u - end.u) for end in (parts[-1][0], nodes[-1])) < 1e-5
+                if not is_end and passes_through(np.array([a.u, b.u]), fork.u):
+                    parts[-1].append(fork._replace(tangent=a.tangent))
+                    parts.append([parts[-1][-1]])
+            parts[-1].append(b)
+    if len(parts) > 1 and parts[0][0] is parts[-1][-1]:
+        parts[0] = parts.pop() + parts[0][1:]
+    return parts
 
 
 def _curve(path: Continuation, nodes: list[Node]) -> Curve:

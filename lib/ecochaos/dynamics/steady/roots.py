@@ -24,10 +24,10 @@ def real_roots(system: sp.Tuple, symbols: list[sp.Symbol], decimals: dict[sp.Dum
 
     `decimals` are put in as fractions, since the rounding of their products would split a double root, or lose it.
     """
-    system = system.xreplace({dummy: _fraction(value) for dummy, value in decimals.items()})
+    system = system.xreplace({dummy: fraction(value) for dummy, value in decimals.items()})
     # Fresh unknowns, because a symbol declared positive would hide the points at which a species is absent.
     unknowns = [sp.Dummy() for _ in symbols]
-    exact = system.xreplace({f: _fraction(float(f)) for f in system.atoms(sp.Float)})
+    exact = system.xreplace({f: fraction(float(f)) for f in system.atoms(sp.Float)})
     exact = exact.xreplace(dict(zip(symbols, unknowns, strict=True)))
     decimal = bool(decimals) or system.has(sp.Float)
     elimination = Elimination(unknowns, persist=not decimal or bool(system.free_symbols - set(symbols)))
@@ -50,7 +50,7 @@ def characteristic_roots(matrix: sp.Matrix) -> list[sp.Expr]:
     return [sp.simplify(value) for value in matrix.eigenvals(multiple=True)]
 
 
-def _fraction(value: float) -> sp.Rational:
+def fraction(value: float) -> sp.Rational:
     """Return the number that was probably meant: 1/3 for 0.3333333333333333, and 1/10 for 0.1."""
     written = sp.Rational(repr(value))
     simple = written.limit_denominator(10_000)

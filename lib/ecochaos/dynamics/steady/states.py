@@ -2,16 +2,19 @@
 
 import importlib
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from ecochaos import models
 from ecochaos.dynamics.steady.kinds import classify
 from ecochaos.dynamics.steady.newton import is_singular, within
 from ecochaos.dynamics.steady.problem import displacement, name_region, read_region, search_region, take_option
 from ecochaos.dynamics.steady.residuals import Residual, vectorised
 from ecochaos.dynamics.steady.roots import Roots, real_roots
+from ecochaos.dynamics.steady.sliding import LEFT_OUT, Surface, is_stable, jumps
 from ecochaos.dynamics.steady.worker import call_within
 from ecochaos.dynamics.systems import Flow, Map, System, require_flow, require_map
 
@@ -64,7 +67,10 @@ def fixed_points(model: Map, /, **parameters: Any) -> SteadyStates:
 
 
 def equilibria(model: Flow, /, **parameters: Any) -> SteadyStates:
-    """Return the states at which a flow stands still, in the form and with the `region=` of `fixed_points`."""
+    """Return the states at which a flow stands still, in the form and with the `region=` of `fixed_points`.
+
+    With every value given, they include states of the kind "sliding", which rest on a jump of the rates.
+    """
     require_flow(model, "fixed_points")
     return steady_states(model, take_option(model, parameters, "region"), parameters)
 
@@ -104,7 +110,23 @@ def steady_states(model: System, region: Any, parameters: dict[str, Any]) -> Ste
         result.note = "There may be other steady states. Give every parameter a value to search for them numerically."
         warnings.warn(result.note, stacklevel=3)
 
-    numbers = {point: np.array([complex(v).real if v.is_number else np.nan for v in point]) for point in points}
+    sliding: dict[State, bool | None] = {}
+    surfaces, all_found = jumps(unrounded, symbols, decimals) if isinstance(model, Flow) else ([], True)
+    for surface in surfaces if residual is not None else []:
+        proved, settled = _add_sliding(points, sliding, surface, symbols, decimals, box)
+        all_found &= settled
+        if result.complete and not proved:
+            result.complete, result.note = False, "Sliding steady states were sought by a numerical search."
+    if not all_found or (surfaces and is_symbolic):
+        advice = " Give every parameter a value to search for them." * is_symbolic
+        result.complete, result.note = False, f"{result.note} {LEFT_OUT}{advice}".strip()
+        warnings.warn(LEFT_OUT + advice, stacklevel=3)
+
+    is_built_in = any(model is other for other in vars(models).values())  # code may rely on the places in their lists
+    for point in [] if is_built_in else sorted(points, key=sp.count_ops, reverse=True):
+        if point not in sliding and any(_lies_on(point, line, points, symbols) for line in points if line != point):
+            del points[point]
+    numbers = {point: _numbers(point) for point in points}
     result += [point for point, x in numbers.items() if within(x[~np.isnan(x)], box[~np.isnan(x)])]
     if any(np.isnan(numbers[point]).any() for point in result):
         result.sort(key=lambda point: (sp.count_ops(point), str(point)))
@@ -114,11 +136,66 @@ def steady_states(model: System, region: Any, parameters: dict[str, Any]) -> Ste
         (None, "") if residual is None or np.isnan(x).any() else classify(residual, x, isinstance(model, Map))
         for x in map(numbers.__getitem__, result)
     ]
+    verdicts = [(sliding[p], "sliding") if p in sliding else v for p, v in zip(result, verdicts, strict=True)]
     result.stable, result.kinds = [stable for stable, _ in verdicts], [kind for _, kind in verdicts]
     result.conditions = [points[point] for point in result]
     result._needs = {point: points[point] for point in result if points[point] != sp.true}
     result.region = name_region(model, box)
     return result
+
+
+def _numbers(point: State) -> np.ndarray:
+    return np.array([complex(v).real if v.is_number else np.nan for v in point])
+
+
+def _lies_on(point: State, line: State, conditions: dict[State, sp.Basic], symbols: list[sp.Symbol]) -> bool:
+    """Is a state part of a line, or a surface, of states?"""
+    at = {x: value for x, value, free in zip(symbols, point, line, strict=True) if free == x}
+    if not at or conditions[line].xreplace(at) not in (sp.true, conditions[point]):
+        return False
+    gaps = ((sp.expand(a.xreplace(at) - b), b) for a, b in zip(line, point, strict=True))
+    return all(gap == 0 or (gap.is_number and b.is_number and abs(complex(gap)) < 1e-13 * abs(b)) for gap, b in gaps)
+
+
+def _add_sliding(
+    points: dict[State, sp.Basic],
+    stable: dict[State, bool | None],
+    surface: Surface,
+    symbols: list[sp.Symbol],
+    decimals: dict[sp.Dummy, float],
+    box: np.ndarray,
+) -> tuple[bool, bool]:
+    """Enter the sliding states of a surface. Return whether algebra found them, and whether none was left out."""
+    unknowns = [*symbols, weight := sp.Dummy()]
+    system, roots, warning = surface.equations(weight), Roots({}), ""
+    with suppress(Exception):
+        roots = call_within(DECIMAL_TIME if decimals else EXACT_TIME, real_roots, system, unknowns, decimals)
+    residual, candidates = Residual(system, unknowns), list(roots.points)
+    if not roots.certain:
+        found, _, warning = _search(residual, system, unknowns, np.vstack([box, [0, 1]]), candidates)
+        candidates += [tuple(sp.Float(value) if value else sp.S.Zero for value in row) for row in found]
+    settled = not warning
+    for root in candidates:
+        x, point = _numbers(root), root[:-1]
+        if x[-1] < -1e-12 or x[-1] > 1 + 1e-12:
+            continue
+        if np.isnan(x[:-1]).any():  # a whole stretch of them, as with dry friction
+            names = (s - value for s, value in zip(symbols, point, strict=True) if value.has(weight))
+            shares = sp.solve(next(names, sp.S.Zero), weight) if weight in root else [root[-1]]
+            if len(shares) == 1 and not shares[0].has(sp.I):
+                exists = roots.points[root] & (weight >= 0) & (weight <= 1)
+                line, exists = sp.Tuple(point, exists).xreplace({weight: shares[0]})
+                pairs = zip(symbols, map(sp.expand, line), strict=True)
+                line = tuple(s if sp.nsimplify(v, tolerance=1e-12, rational=True) == s else v for s, v in pairs)
+                points[line] = points.get(line, sp.false) | exists
+            else:
+                settled = False
+            continue
+        same = [other for other in points if np.allclose(_numbers(other), x[:-1], rtol=1e-9, atol=0)]
+        if not same or (1e-12 < x[-1] < 1 - 1e-12 and residual.jacobian(x)[:, -1].any()):
+            point = same[0] if same else point
+            points[point], stable[point] = sp.true, is_stable(residual, x)
+    return roots.certain, settled
 
 
 def _search(

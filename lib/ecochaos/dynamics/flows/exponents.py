@@ -88,8 +88,8 @@ def measure(
         gap = np.maximum(early.min(axis=0) - late.max(axis=0), late.min(axis=0) - early.max(axis=0))
         trending = (solution.mode == LOG) & (gap > 1e-3)
         for i in np.flatnonzero(trending):  # marks that fall in step with a cycle show a trend that its turns deny
-            before = np.append(early[:, i], solution.turning_values(i, times[0], times[quarter - 1]))
-            after = np.append(late[:, i], solution.turning_values(i, times[-quarter], times[-1]))
+            before = np.append(early[:, i], solution.turning_points(i, times[0], times[quarter - 1])[1])
+            after = np.append(late[:, i], solution.turning_points(i, times[-quarter], times[-1])[1])
             trending[i] = max(before.min() - after.max(), after.min() - before.max()) > 1e-3
         if (solution.mode != mode).any():  # a species was lost, so count again from here
             t, y, k = solution.t, solution.y[:size].copy(), solution.k.copy()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecochaos.dynamics.flows.solution import Solution
-from ecochaos.dynamics.kernels.constants import TRACE, TRENDING
+from ecochaos.dynamics.kernels.constants import LOG, PLAIN, TRACE, TRENDING
 from ecochaos.dynamics.regimes import Regime
 
 
@@ -37,12 +37,30 @@ def classify(solution: Solution, states: np.ndarray, stretch: float, error: floa
 
 
 def survivors(solution: Solution, states: np.ndarray) -> np.ndarray:
-    """Return which species are present in the last quarter of the time, and are not dwindling at a steady rate."""
-    quarter = len(states) // 4
-    present = np.abs(solution.decode(states[-quarter:])).max(axis=0) >= _faintest(solution)
-    tops = states[-3 * quarter :].reshape(3, quarter, -1).max(axis=1)
-    earlier, later = tops[:-1] - tops[1:]
-    return present & ~((solution.mode == TRENDING) & (later > 0.05) & (later > 0.6 * earlier))
+    """Return which species are present in the last quarter of the time or due back, and not steadily dwindling."""
+    faintest, first, last = _faintest(solution), solution.watched_from, solution.t
+    alive = np.abs(solution.decode(states[-(len(states) // 4) :])).max(axis=0) >= faintest
+    for i, mode in enumerate(solution.mode.tolist()):
+        turned, heights = solution.turning_points(i, first, last)
+        trending = mode == TRENDING or (mode == LOG and _is_sinking(heights))
+        if trending or (mode in (PLAIN, LOG) and not alive[i]):  # an outbreak may fall between the samples
+            times, values = np.append(np.linspace(first, last, len(states)), turned), np.append(states[:, i], heights)
+            seen = np.sort(times[np.abs(values) >= faintest[i] if mode == PLAIN else values >= np.log(faintest[i])])
+            longest_absence = np.diff(seen).max(initial=0)
+            alive[i] = len(seen) > 0 and last - seen[-1] <= max((last - first) / 4, 1.01 * longest_absence)
+            if alive[i] and trending:
+                quarters = np.ceil(4 * (times - first) / (last - first) - 1e-9)
+                earlier, later = -np.diff([values[quarters == quarter].max() for quarter in (2, 3, 4)])
+                alive[i] = not later > max(0.05, 0.6 * earlier)
+    return alive
+
+
+def _is_sinking(turns: np.ndarray) -> bool:
+    """Among a variable's turning values, is each peak lower than the last, and are the troughs deepening too?"""
+    if len(turns) < 8:
+        return False
+    peaks, half = turns[int(turns[1] > turns[0]) :: 2], len(turns) // 2
+    return bool((peaks[1:] < peaks[:-1]).all() and turns[half:].min() < turns[:half].min())
 
 
 def _faintest(solution: Solution) -> np.ndarray:

@@ -51,14 +51,19 @@ class Solution:
             raise ValueError(f"max_step={self.max_step:g} would need over 1e+10 steps to reach time {horizon:g}.")
         absent = ABSENT if model.floor is None else LOST
         pairs = list(zip(start, kernel.PER_CAPITA, strict=True))
-        self.mode = np.array([PLAIN if x < 0 or not factor else LOG if x else absent for x, factor in pairs], np.int64)
+        self.mode = np.array([absent if factor and not x else PLAIN for x, factor in pairs], np.int64)
         self.k = np.zeros(kernel.LENGTH)  # kernels/switches.py gives the layout
         for side in (0, kernel.FAR, kernel.SPARE):
             self.k[side : side + len(parameters)] = parameters
         self.k[kernel.SLIDING], self.k[kernel.NEXT_TIME], self.k[kernel.HORIZON] = -1, math.inf, horizon
         self.problem = self.k, self.mode, np.empty(2 * self.size**2)
-        values = [math.log(x) if factor and x > 0 else x for x, factor in pairs]
-        self.t, self.y = 0.0, np.array(values + [0.0] * kernel.INTEGRALS)
+        self.t, self.y = 0.0, np.array([*start] + [0.0] * kernel.INTEGRALS, float)
+        if kernel.SWITCHES:
+            kernel.choose_branches(self.t, self.y, self.k, self.mode)
+        if model._is_forced or self.rate(self.t, self.y)[: self.size].any():  # exp(log(x)) would miss an equilibrium
+            for i, (x, factor) in enumerate(pairs):
+                if factor and x > 0:
+                    self.mode[i], self.y[i] = LOG, math.log(x)
         # A plain variable is held to a relative error down to a thousandth of its start, or of 1 if that is less.
         self.slack = [1 if factor and x > 0 else 1e-3 * min(abs(x) or 1, 1) for x, factor in pairs]
         self.outcome: Outcome | None = None
@@ -153,10 +158,11 @@ class Solution:
         found = found[kinds[found] == sign]
         return times[found], np.exp(values[found]) if self._logged[species] else values[found]
 
-    def turning_values(self, species: Any, first: float, last: float) -> np.ndarray:
-        """Return the solver's values of a variable at its turning points between two times."""
-        times, variables, _, values = np.concatenate(self._turns).T
-        return values[(variables == species) & (first <= times) & (times <= last)]
+    def turning_points(self, species: Any, first: float, last: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the times of a variable's turning points between two times, and the solver's values there."""
+        times, variables, kinds, values = np.concatenate(self._turns).T
+        wanted = (variables == species) & (kinds != 0) & (first <= times) & (times <= last)
+        return times[wanted], values[wanted]
 
     def _here(self) -> np.ndarray:
         return np.array([(self.t, i, 0, self.y[i]) for i in range(self.size)])

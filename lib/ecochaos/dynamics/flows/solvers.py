@@ -1,21 +1,19 @@
 """Moves a solution on with SciPy's solvers, a step at a time, watching for turning points, switches and its end."""
 
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ecochaos.dynamics.flows.solution import Solution, Stalled
+from ecochaos.dynamics.flows.stepper import Between, Stepper
 from ecochaos.dynamics.kernels.constants import STILL
 from ecochaos.dynamics.regimes import Outcome
 
 METHODS = {"LSODA": True, "BDF": True, "Radau": True, "DOP853": False, "RK45": False}  # does it use a Jacobian?
 ONE_AT_A_TIME = threading.RLock()  # LSODA keeps its state in global variables, in SciPy before 1.17
 _CHECK_EVERY, _HOPELESS = 20_000, 1e10  # steps
-
-Between = Callable[[Any], np.ndarray]
 
 
 def steps(solution: Solution, until: float, method: str = "LSODA") -> Iterator[Callable[[], Between]]:
@@ -31,7 +29,6 @@ def steps(solution: Solution, until: float, method: str = "LSODA") -> Iterator[C
 
 def _smooth_steps(solution: Solution, until: float, method: str) -> Iterator[Callable[[], Between]]:
     """Take steps with one solver, which serves until a switch or the loss of a species."""
-    import scipy.integrate  # slow to import
 
     def standing_still() -> Between:
         return lambda times: np.multiply.outer(solution.y, np.ones_like(times))
@@ -45,13 +42,10 @@ def _smooth_steps(solution: Solution, until: float, method: str) -> Iterator[Cal
     if not np.isfinite(rate).all():
         solution.outcome = Outcome.DIVERGED
         return
-    options: dict[str, Any] = {"rtol": solution.tolerance, "atol": limits[3], "max_step": solution.max_step}
-    options |= {"jac": solution.jacobian} if METHODS[method] and len(solution.y) == size else {}
-    with np.errstate(all="ignore"):
-        solver = getattr(scipy.integrate, method)(solution.rate, solution.t, solution.y.copy(), until, **options)
-    while solver.status == "running":
+    solver = Stepper(solution, until, method, limits[3], METHODS[method] and len(solution.y) == size)
+    while solver.t < until:
         began, before = solution.t, rate
-        if not _step(solver, solution) or np.isnan(solver.y).any():
+        if not solver.step():
             solution.outcome = Outcome.DIVERGED
             return
         t, y = float(solver.t), solver.y.copy()
@@ -97,25 +91,7 @@ def refuse_to_crawl(time: float, step_size: float, until: float) -> None:
         )
 
 
-def _step(solver: Any, solution: Solution) -> bool:
-    """Take a step, and say whether that worked. Near a blow-up it fails, or the time no longer moves."""
-    began, size = solver.t, solution.size
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        for _ in range(1000):
-            try:
-                solver.step()
-            except (ValueError, np.linalg.LinAlgError):  # an implicit solver has met infinity
-                return False
-            if solver.status != "running" or solver.t > began:
-                break
-            # LSODA also takes steps too short to move the time where a rate is merely steep, and then recovers.
-            change = 1e-12 * began * np.abs(solution.rate(began, solver.y)[:size])
-            if not (change < np.maximum(np.abs(solver.y[:size]), 1)).all():
-                break
-    return bool(solver.status != "failed" and solver.t > began)
-
-
-def _first_crossing(solution: Solution, solver: Any, rate: np.ndarray) -> tuple[float, np.ndarray] | None:
+def _first_crossing(solution: Solution, solver: Stepper, rate: np.ndarray) -> tuple[float, np.ndarray] | None:
     """Return the time and the values just beyond the first surface that the solver's last step crossed, if any."""
     kernel, early, late = solution.kernel, solution.t, float(solver.t)
     count, h = 2 * kernel.SWITCHES, late - early

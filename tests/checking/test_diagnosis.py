@@ -3,11 +3,14 @@
 import os
 import re
 import sys
+from types import SimpleNamespace
 
+import numba
 import numpy as np
 import pytest
 import sympy as sp
 
+import ecochaos as ec
 from ecochaos.checking import (
     CheckFailed,
     Condition,
@@ -236,7 +239,7 @@ def test_the_search_repeats_no_side_effect(effect, tmp_path, monkeypatch, capfd)
 def test_the_search_keeps_to_its_time_among_edits_that_never_end(monkeypatch):
     """The clock is a counter here, which ticks whenever it is read."""
     ticks = iter(np.arange(0, 60, 1e-4))
-    monkeypatch.setattr(clock, "time", type("Counter", (), {"perf_counter": staticmethod(lambda: next(ticks))}))
+    monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=ticks.__next__, thread_time=ticks.__next__))
     monkeypatch.setattr(diagnosis, "SECONDS", 1.7)
     cell = """
 def orbit(x0, a, b, steps):
@@ -272,3 +275,10 @@ def test_an_endless_candidate_is_stopped_cleanly_wherever_it_has_got_to(loop):
     for microseconds in range(1, 300):
         assert clock.Clock(1).attempt(lambda: exec(code, {}) or "finished", 1e-6 * microseconds) is None
         assert sys.exception() is None
+
+
+def test_nothing_is_compiled_against_the_clock():
+    double, model = numba.njit(lambda x: 2 * x), ec.Map({"x": "x/7.25 + 0.0183"}, start=0)
+    assert clock.Clock(100).attempt(lambda: double(1)) is None and not double.signatures
+    assert clock.Clock(100).attempt(lambda: ec.orbit(model)) is None
+    assert double(1) == 2

@@ -213,4 +213,3 @@ def test_a_point_on_a_line_of_states_is_not_listed_again():
     assert ec.equilibria(epidemic, b=2, g=1) == ec.equilibria(epidemic) == [(sp.Symbol("S"), 0)]
     assert ec.equilibria(ec.Flow({"x": "x*(1 - x - y)", "y": "y*(1 - x - y)"})) == [(0, 0), (1 - y, y)]
     assert (3,) in ec.equilibria(ec.Flow({"x": "Max(0, x - 1)*(3 - x)"}))  # the line ends at 1
-    assert ec.equilibria(models.lotka_volterra, c=0)[0] == (0, 0)  # a built-in model keeps its list

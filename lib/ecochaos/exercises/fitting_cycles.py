@@ -203,8 +203,8 @@ def _test_joint_fit(answer: Any) -> None:
         hares, lynx = map(_log_misfit, PELTS, _predicted_pelts(unknowns))
         raise Wrong(
             f"Your RMS error is {error:.4f}, above {JOINT_GOAL}: it is {hares:.2f} for the hares and {lynx:.2f} for "
-            "the lynx. Plot your orbit over the counts. A fit needs the residuals of both species, t = 0 in 1900, "
-            "and a start near the guess in the text."
+            "the lynx. Plot your orbit over the counts. A fit needs the residuals of both species, hares first, "
+            "t = 0 in 1900, and a start near the guess in the text."
         )
 
 

@@ -203,6 +203,11 @@ def _life_cycles(rng: np.random.Generator) -> list[Inputs]:
     return found
 
 
+def _with_whole_numbers(rng: np.random.Generator) -> list[Inputs]:
+    """Fecundities are often whole, and a matrix that takes its type from them would lose the survivals."""
+    return [*_life_cycles(rng), {"fecundity": np.array([0, 1, 3]), "survival": np.array([0.8, 0.5])}]
+
+
 def _matrix_cases(rng: np.random.Generator) -> list[Inputs]:
     """NumPy usually lists the dominant eigenvalue first. For the fixed cases, it has been seen not to."""
     fixed = [
@@ -248,7 +253,7 @@ def _as_shares(herds: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
 
 leslie_matrix = Exercise(
     "leslie_matrix",
-    Function(_leslie_matrix, _life_cycles),
+    Function(_leslie_matrix, _with_whole_numbers),
     mistakes=[
         Mistake(
             "transposed",

@@ -1,6 +1,7 @@
 """Explains a wrong answer that is no listed mistake. The verdict is settled before this begins, and never changes."""
 
 import contextlib
+import gc
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -23,6 +24,7 @@ from ecochaos.checking.verdicts import Wrong
 SECONDS = 1.7  # so that, with a last candidate that overruns, it is done within 2
 _LONGEST = 400
 _FAINT = {"special-case", "inaccurate"}  # clues that say less than a broken fact does
+_TELLING = {"off-by-one", "constant-gap", "constant-ratio", "exchanged"}
 _OPEN = {"wrong-value", "wrong-shape", "crash", "too-slow", "loose-tolerance", "too-lax", "too-strict"}
 
 
@@ -34,7 +36,7 @@ def diagnose(
         return
     clock = Clock(SECONDS)
     # Whatever an odd answer provokes in here, the learner still gets the plain message.
-    with contextlib.suppress(Exception), sealed():
+    with contextlib.suppress(Exception), sealed(), _uninterrupted():
         if isinstance(survey := fault.trial, Survey):
             if found := repair(name, namespace, survey.condition, ConditionJudge(survey), clock):
                 _tell(fault, "slip", found, [fault.evidence])
@@ -42,6 +44,18 @@ def diagnose(
             _explain_values(fault, name, facts, others, namespace, clock)
         elif fault.at is not None:
             _explain_crash(fault, name, namespace, clock)
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """One collection of garbage can take longer than a candidate is given."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _explain_values(
@@ -70,7 +84,8 @@ def _explain_values(
     if _can_be_repaired(trial, clue):
         formula = clock.attempt(lambda: kind.entries(trial.answer).tolist()) if isinstance(kind, Formula) else None
         judge = ValueJudge(trial, probes.quicker(trial, case, clock.share(0.15)))
-        found = repair(name, namespace, None if kind.is_equation else formula, judge, clock)
+        is_explained = clue and clue.name in _TELLING  # better than a term that only SymPy wrote
+        found = repair(name, namespace, None if kind.is_equation or is_explained else formula, judge, clock)
 
     if found:
         ignored = [clue.sentence] if clue and clue.name == "ignored-input" else []

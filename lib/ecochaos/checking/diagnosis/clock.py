@@ -12,6 +12,8 @@ from ecochaos.checking.cells import OWN_FILE
 from ecochaos.checking.guards import is_delicate
 
 T = TypeVar("T")
+# A compilation takes seconds, and cannot be stopped once it has begun.
+_COMPILERS = {("ecochaos.dynamics.kernels.cache", "_build"), ("numba.core.dispatcher", "_compile_for_args")}
 
 
 class _TimeUp(BaseException):
@@ -37,12 +39,16 @@ class Clock:
         now, end = time.perf_counter, min(self._end, time.perf_counter() + seconds)
         if now() > end:
             return None
+        allowance = time.thread_time() + seconds  # so that waiting for a busy machine does not count against the call
 
         def stop_if_late(frame: FrameType) -> None:
-            if now() > end and not is_delicate(frame, base):
+            is_late = now() > end and (now() > self._end or time.thread_time() > allowance)
+            if is_late and not is_delicate(frame, base):
                 raise _TimeUp
 
         def trace(frame: FrameType, *_: Any) -> Any:
+            if (_module(frame), frame.f_code.co_name) in _COMPILERS and not is_delicate(frame.f_back, base):
+                raise _TimeUp
             if now() > end and not _is_tidying(frame):
                 stop_if_late(frame)
             is_watched = frame.f_code.co_filename == OWN_FILE or "ecochaos.exercises" in _module(frame)

@@ -55,6 +55,8 @@ def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
         return
     if len(failures(trial)) <= 0.6 * len(trial.inputs):  # what moves in a special case says little of the rule
         return
+    if max(trial.kind.tolerance, trial.kind.relative) > 1e-3:  # a rough result may move in steps
+        return
     moved: dict[str, set[str]] = {"got": set(), "wanted": set(), "ratio": set(), "gap": set()}
     tried = []
     for name in trial.inputs[0]:
@@ -128,8 +130,10 @@ def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
     names = [name for name, given in trial.inputs[0].items() if isinstance(given, float)]
     if len(bases) < 2 or all(map(is_discrete, trial.wanted)):
         return
-    settings: list[tuple[str, Any]] = [(name, 0.0) for name in names]
-    settings += [(name, 1.0) for name in names if max(at[name] for at in trial.inputs) > 0.7]
+    settings: list[tuple[str, Any]] = []
+    for special, name in itertools.product((0.0, 1.0), names):  # far from the usual values, agreement means little
+        low, high = min(at[name] for at in trial.inputs), max(at[name] for at in trial.inputs)
+        settings += [(name, special)] * (low - 0.7 * high <= special <= 1.4 * high)
     for name, special in (*settings, *itertools.combinations(names, 2)):
         values = []
         for base in bases:
@@ -140,7 +144,7 @@ def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
         if len(values) == len(bases) and np.ptp(values) > 100 * trial.kind.tolerance:
             shown = special if isinstance(special, str) else f"{special:g}"
             advice = (
-                f"Have you mixed up {name} and {special}?" if special in names else f"Look at where {name} comes in."
+                f"Have you mixed up {name} and {special}?" if special in names else "What stops mattering in that case?"
             )
             yield Clue("special-case", f"{part.subject} is right when {name} = {shown}, but not in general. {advice}")
 

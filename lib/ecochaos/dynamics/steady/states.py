@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ecochaos import models
 from ecochaos.dynamics.steady.kinds import classify
 from ecochaos.dynamics.steady.newton import is_singular, within
 from ecochaos.dynamics.steady.problem import displacement, name_region, read_region, search_region, take_option
@@ -122,8 +121,7 @@ def steady_states(model: System, region: Any, parameters: dict[str, Any]) -> Ste
         result.complete, result.note = False, f"{result.note} {LEFT_OUT}{advice}".strip()
         warnings.warn(LEFT_OUT + advice, stacklevel=3)
 
-    is_built_in = any(model is other for other in vars(models).values())  # code may rely on the places in their lists
-    for point in [] if is_built_in else sorted(points, key=sp.count_ops, reverse=True):
+    for point in sorted(points, key=sp.count_ops, reverse=True):
         if point not in sliding and any(_lies_on(point, line, points, symbols) for line in points if line != point):
             del points[point]
     numbers = {point: _numbers(point) for point in points}

@@ -92,11 +92,12 @@ def follow(model, floor, x, y, r, c, p, transient, steps):
     regime = CHAOTIC if exponent > steps**-0.5 else MARGINAL
     if regime == CHAOTIC and math.log(max(abs(x), abs(y)) / size_before) > 0.9 * total:  # plain exponential growth
         return DIVERGED, np.nan, 0, False, False, np.nan
-    if exponent < -(steps**-0.5):
+    if exponent < -(steps**-0.5) or total < -20:
         for lag in range(1, len(tail) // 2):
             if np.abs(tail[lag:] - tail[:-lag]).max() < 1e-6:
                 period = lag
                 break
+    if exponent < -(steps**-0.5):
         regime = FIXED if period == 1 else PERIODIC
     return (
         regime,

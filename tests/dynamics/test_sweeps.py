@@ -35,8 +35,10 @@ def disagreements(name, atlas, tolerance):
             name, atlas.model.start, atlas.transient, atlas.steps, **values
         )
         superstable = exponent < -30 and atlas.exponent[at] == -math.inf  # the loop is left with a rounding error
+        # A marginal cell has a period once its total stretching is below -30. The loop looks for one from -20.
+        is_unsettled = regime == Regime.MARGINAL and atlas.exponent[at] * atlas.steps >= -30
         if not (
-            (atlas.regime[at], atlas.period[at]) == (regime, period)
+            (atlas.regime[at], atlas.period[at]) == (regime, 0 if is_unsettled else period)
             and atlas.alive[at].tolist() == alive[: atlas.alive.shape[-1]]
             and (superstable or np.isclose(atlas.exponent[at], exponent, rtol=0, atol=tolerance, equal_nan=True))
         ):

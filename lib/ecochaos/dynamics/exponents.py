@@ -9,7 +9,7 @@ from ecochaos.dynamics import kernels
 from ecochaos.dynamics.arguments import count
 from ecochaos.dynamics.orbits import ENDINGS, describe, ending
 from ecochaos.dynamics.progress import Progress, pieces
-from ecochaos.dynamics.regimes import Outcome, Regime, classify, stable_period
+from ecochaos.dynamics.regimes import Outcome, Regime, classify
 from ecochaos.dynamics.rounding import rounding_note
 from ecochaos.dynamics.systems import Flow, Map, Point, System, require_map
 
@@ -17,7 +17,6 @@ from ecochaos.dynamics.systems import Flow, Map, Point, System, require_map
 # Carrying them through all of it could let a direction underflow that is weak at first and the strongest later.
 WARM_UP = 1000
 BATCHES = 20
-_SETTLED = 20.0  # by e**-20, a perturbation has shrunk too far for a slow approach to pass for a longer cycle
 _WOBBLE = 30.0  # in the logarithm of the total stretching
 
 
@@ -125,10 +124,6 @@ def lyapunov(
     batches = np.add.reduceat(growth, np.searchsorted(marks, edges[:-1], side="right")) / np.diff(edges)[:, None]
     exponents, error = history[-1].copy(), standard_error(batches)
     (regime,), (period,), _ = classify(spectra, row[None], before[None], exponents[:1], steps, np.zeros(1, np.int64))
-    # A weak attractor is within the margin, yet a long run still closes in on it. A torus also returns closely, but
-    # there the exponent does not stand out from its error.
-    if regime == Regime.MARGINAL and exponents[0] < -max(3 * error[0], _SETTLED / done):
-        period = stable_period(spectra, row)
     settled = np.all(error <= min(0.01, 2 / steps**0.5)) and (regime != Regime.PERIODIC or period > 0)
     outcome = Outcome.CONVERGED if settled else Outcome.UNCONVERGED
     note = rounding_note(model, first, row[:size], done, died=False) if exponents[0] > 0 else ""

@@ -5,6 +5,8 @@ from types import ModuleType
 
 import numpy as np
 
+_SETTLED = 30.0  # a perturbation that has shrunk by e**-30 is neither circling a torus nor still on its way
+
 
 class Outcome(StrEnum):
     """How a calculation ended. An orbit that lasts has `SURVIVED`; its exponents are `CONVERGED` or `UNCONVERGED`."""
@@ -38,23 +40,17 @@ def classify(
     threshold = steps**-0.5
     side = (exponent > threshold).astype(np.int64) - (exponent < -threshold)
     period, alive = np.zeros(len(rows), np.int64), np.zeros(before.shape, np.bool_)
-    kernel.survey(rows, side, cycle, period, alive)
+    # A weak attractor is within the margin, yet a long run still closes in on it, and shows its period.
+    kernel.survey(rows, np.where(exponent * steps < -_SETTLED, -1, side), cycle, period, alive)
 
     # Nearby orbits also part when the state itself grows exponentially, but that is no chaos.
     with np.errstate(all="ignore"):
         growth = np.log(np.abs(rows[:, : before.shape[1]]).max(axis=1) / np.abs(before).max(axis=1))
         escaping = np.isnan(exponent) | ((side > 0) & np.isfinite(growth) & (growth > 0.9 * exponent * steps))
     regime = np.select(
-        [escaping, period == 1, (period > 1) | (side < 0), side > 0],
-        [Regime.DIVERGED, Regime.FIXED, Regime.PERIODIC, Regime.CHAOTIC],
-        Regime.MARGINAL,
+        [escaping, side == 0, period == 1, (period > 1) | (side < 0)],
+        [Regime.DIVERGED, Regime.MARGINAL, Regime.FIXED, Regime.PERIODIC],
+        Regime.CHAOTIC,
     )
     period[escaping], alive[escaping] = 0, False
     return regime, period, alive
-
-
-def stable_period(kernel: ModuleType, row: np.ndarray) -> int:
-    """Return the period of one orbit that is known to be stable, or 0 if it has not closed."""
-    period = np.zeros(1, np.int64)
-    kernel.survey(row[None], period - 1, period.copy(), period, np.zeros((1, kernel.SIZE), np.bool_))
-    return int(period[0])

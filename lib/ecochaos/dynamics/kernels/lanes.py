@@ -89,7 +89,7 @@ def advance_lanes(
         count = min(LANES, len(cells) - first)
         for lane in range(LANES):  # spare lanes shadow the last cell
             copy(table[cells[first + min(lane, count - 1)]], 0, 1, lanes, lane, LANES)
-        prepare(lanes, count, 1)
+        prepare(lanes, LANES, 1)
 
         interior = HAS_INTERIOR
         for done in range((steps + BLOCK - 1) // BLOCK):

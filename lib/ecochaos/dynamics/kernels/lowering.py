@@ -6,14 +6,17 @@ Both come from the same instructions, which is why a sweep's cell follows the ve
 import ast
 import math
 import operator
+import re
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from functools import cache, reduce
 
 from llvmlite import ir
 from numba.core import cgutils
 
 from ecochaos.dynamics.kernels import elementary
-from ecochaos.dynamics.kernels.pipeline import Stages
+from ecochaos.dynamics.kernels.constants import LANES
+from ecochaos.dynamics.kernels.pipeline import Registers, Stages
 from ecochaos.dynamics.kernels.scalars import Builder, whole_power
 from ecochaos.dynamics.kernels.simd import DOUBLE, INDEX, WIDTH, WORD, Block, Vector, fma, instruction, libm, where
 from ecochaos.dynamics.kernels.tape import simple_exponent
@@ -58,22 +61,46 @@ def lane_function(tape: str, bounded: int = 0, least: float = 0.0) -> Inline:
     The tape's v7 is column 7 of the lanes. The function returns whether the first `bounded` columns stayed between
     `least` and 2**256 times that, which the top four bits of one subtraction show.
     """
+    moving = [int(column) for column in re.findall(r"^v(\d+) =", tape, re.MULTILINE)]
+    # Eight registers can be spared for the state, and it takes two vectors at least to keep the processor busy.
+    is_short = 0 < len(moving) <= 4 and not any(map(_is_costly, ast.walk(ast.parse(tape.strip()))))
+    together = min(2 ** int(math.log2(8 / len(moving))), LANES // WIDTH) if is_short else 1
 
     def write(builder: Builder, lanes: ir.Value, count: ir.Value, steps: ir.Value) -> ir.Value:
         data, _ = builder.unpack(lanes)
-        vectors = builder.add(builder.udiv(builder.sub(count, WORD(1)), WORD(WIDTH)), WORD(1))
+        groups = builder.add(builder.udiv(builder.sub(count, WORD(1)), WORD(WIDTH * together)), WORD(1))
         marks = cgutils.alloca_once_value(builder, ir.VectorType(WORD, WIDTH)(None))
-        with cgutils.for_range(builder, steps):
-            block = Stages(builder, WIDTH, data, vectors)
+
+        def step(block: Registers | Stages) -> None:
             outputs = _lower(tape, block, block.read)
             for i in range(bounded):
                 excess = outputs[i].view(WORD) - block.constant(least).view(WORD)
                 builder.store(builder.or_(builder.load(marks), excess.value), marks)
             block.write(outputs)
-            block.close()
+
+        if is_short:
+            with cgutils.for_range(builder, groups) as group, ExitStack() as stack:
+                indices = (builder.add(builder.mul(group.index, WORD(together)), WORD(i)) for i in range(together))
+                vectors = [stack.enter_context(closing(Registers(builder, data, i, moving))) for i in indices]
+                with cgutils.for_range(builder, steps):
+                    for vector in vectors:
+                        step(vector)
+        else:
+            with cgutils.for_range(builder, steps), closing(Stages(builder, data, groups)) as stages:
+                step(stages)
         return (Vector(Block(builder, WIDTH), builder.load(marks)) >> 60).is_less(1).all()
 
     return Inline(write)
+
+
+def _is_costly(node: ast.AST) -> bool:
+    """Is it more than plain arithmetic?"""
+    match node:
+        case ast.Call(ast.Name(id=name)):
+            return name != "fma"
+        case ast.BinOp(_, ast.Pow(), exponent):
+            return simple_exponent(exponent) is None
+    return isinstance(node, ast.IfExp | ast.Mod)
 
 
 def _lower(tape: str, block: Block, read: Callable[[int], Vector]) -> dict[int, Vector]:

@@ -103,7 +103,7 @@ def check(*texts, name=None, **given):
         ("x = sp.Symbol('x')\nlevel = sp.solve(a/(1 - b*x) - 1, x)[0] + 0", "sign", "`"),
         ("level = 2*a/(2*b)", "term", "`2*a/(2*b)`"),
         (LOOP.replace("x = a*x/(1 + b*x)", "x = a*x/(1 + b*x) if x < 1 else x"), "extra-test", "`x < 1`"),
-        ("pair = [a/b*2, a + b]", "sign", "your answer for P right"),
+        ("pair = [-a/b, a + 7*b]", "sign", "your answer for N right"),
         ("grows = (a/b > 1) & (a < 3)", "operator", "`a/b`"),
         ("grows = (a*b > 1) | (a < 3)", "operator", "|"),
         (LOOP.replace("(1 + b*x)", "1 + b*x"), "bracket", "`a*x/1 + b*x`"),
@@ -137,7 +137,33 @@ def test_where_two_places_would_do_both_are_named():
 
 
 def test_a_formula_with_no_cell_behind_it_is_searched_as_it_prints():
-    assert "as SymPy prints it. Check the sign of" in str(check(peak=a / (b + a * b - 1)))
+    assert "As SymPy prints it, your answer is one change of sign away" in str(check(peak=a / (b + a * b - 1)))
+
+
+def test_no_kind_of_slip_is_read_into_words_that_the_learner_never_typed():
+    finding = check(peak=a / (b + a / b + 1))._for_marking["finding"]
+    assert "`a/b`" in finding and not re.search("operation|factor|power|Check", finding)
+
+
+def test_an_error_that_is_carried_into_a_later_part_is_not_repaired_there():
+    assert "for P right" not in str(check("first = b*sp.exp(a)\npair = [first, b - a + 0*first]"))
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (a**n - 1) * sp.sin(b) * 3,  # at n = 0 it does not change with b
+        b * a**n + sp.sin(a + b) ** 2,  # at n = 0 the right one does not change with a
+    ],
+)
+def test_what_holds_only_in_the_smallest_cases_is_not_claimed(answer):
+    space = {
+        "lesson": Lesson("test", Exercise("x", Formula(b * a**n, {**RATES, "n": range(3)}), hints=[])),
+        "x": answer,
+    }
+    with pytest.raises(CheckFailed) as failure:
+        exec("lesson.check('x')", space)
+    assert not re.search("does not change with|but it should not", str(failure.value))
 
 
 def test_a_broken_fact_says_more_than_a_term_that_the_learner_never_wrote():

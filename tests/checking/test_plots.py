@@ -105,3 +105,12 @@ def test_points_on_a_logarithmic_axis(line, expected):
 )
 def test_any_fair_sample_of_a_chaotic_set_passes(line, passes):
     assert (diagnosis(Plot([Cloud("the attractor", henon((0, 0), 100, 2000))]), line) == "") == passes
+
+
+@pytest.mark.parametrize("bystander", [(X, 2 + 0 * X), (2 + 2 * np.cos(2 * X), 3 + np.sin(2 * X))])
+def test_a_right_line_or_a_loop_is_not_taken_for_the_attempt_at_a_missing_curve(bystander):
+    kind = Plot([Curve("the hump", np.c_[X, X * (4 - X)]), Curve("the level", [(0, 2), (4, 2)])])
+    ax = plt.subplots()[1]
+    ax.plot(*bystander, X, 10 + X * (4 - X) + X)
+    with pytest.raises(CheckFailed, match="the hump. The nearest that you drew is too high at 4, where it has 14"):
+        exec("lesson.check('ax')", {"ax": ax, "lesson": Lesson("trial", Exercise("ax", kind, hints=[]))})

@@ -1,6 +1,6 @@
 """Figures, marked by what they show. It does not matter which calls drew it, or what else is drawn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -135,11 +135,14 @@ class Plot(Kind):
         if match.covered > 0.2 and match.gap is not None:
             place = f"It is missing, or out of place, near {match.gap[0]:.3g} on the horizontal axis."
             return Wrong(f"Your plot shows only part of {trace.name}. {place}", "incomplete")
-        advice = _nearest_miss(trace, drawn) or "Check its formula, its values and its range."
+        frame = _Frame(self.traces, self.log)
+        others = [other for other in self.traces if other is not trace]
+        spare = (s for s in drawn if not any(frame.find(t, self._on_our_scale([s])).covered > 0.5 for t in others))
+        advice = _nearest_miss(trace, spare) or "Check its formula, its values and its range."
         return Wrong(f"Nothing in your plot matches {trace.name}. {advice}")
 
 
-def _nearest_miss(trace: Trace, drawn: list[Stroke]) -> str:
+def _nearest_miss(trace: Trace, drawn: Iterable[Stroke]) -> str:
     """Say where the likeliest attempt at the graph of a function is furthest out."""
     across, up = _finite(trace.rows).T
     if isinstance(trace, Cloud) or len(across) < 3 or not (np.diff(across) > 0).all():
@@ -147,7 +150,8 @@ def _nearest_miss(trace: Trace, drawn: list[Stroke]) -> str:
     misses = []
     for points in (_finite(stroke.points) for stroke in drawn):
         inside = points[(across[0] <= points[:, 0]) & (points[:, 0] <= across[-1])]
-        if len(inside) > 4 and np.ptp(inside[:, 0]) > 0.5 * np.ptp(across):
+        is_graph = (np.diff(points[:, 0]) >= 0).all() or (np.diff(points[:, 0]) <= 0).all()  # and not an orbit
+        if is_graph and len(inside) > 4 and np.ptp(inside[:, 0]) > 0.5 * np.ptp(across):
             gaps = inside[:, 1] - np.interp(inside[:, 0], across, up)
             misses.append((np.median(np.abs(gaps)), *inside[np.abs(gaps).argmax()], gaps[np.abs(gaps).argmax()]))
     if not misses:

@@ -168,8 +168,8 @@ def unfinished(trial: Trial, first: Case) -> Iterator[Clue]:
         cause = "Does the loop update what it stores, and store a new object each time?"
         yield Clue("same-rows", f"Every {'row' if tables[0].got.ndim > 1 else 'entry'} of yours is the same. {cause}")
     if is_comparable(trial) and first.got.size > 2 and not is_discrete(first.wanted) and first.got.any():
-        got, wanted = first.got.ravel(), first.wanted.ravel()
-        if not got[~trial.kind.close(got, wanted)].any():
+        pairs = [(case.got.ravel(), case.wanted.ravel()) for case in failures(trial)]
+        if not any(got[~trial.kind.close(got, wanted)].any() for got, wanted in pairs):
             yield Clue("unfilled", "The entries that are wrong are all still 0. Does your loop reach every one?")
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 
 from ecochaos.checking.diagnosis.clock import Clock
 from ecochaos.checking.diagnosis.clues import Clue, Part, listed
-from ecochaos.checking.diagnosis.probes import Case, cases, failures, is_discrete, probe, value
+from ecochaos.checking.diagnosis.probes import Case, cases, failures, is_discrete, probe, spread, value
 from ecochaos.checking.formulas import Formula
 from ecochaos.checking.functions import Function
 from ecochaos.checking.kinds import Compared, Inputs, Kind, Trial
@@ -50,7 +50,7 @@ def _read_arguments(function: Any, count: int) -> set[int]:
 
 def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
     """Change one input at a time, and see what moves."""
-    bases = [case for case in failures(trial) if not part.is_right(case) and np.isfinite(part.of(case.got)).all()][:2]
+    bases = spread([c for c in failures(trial) if not part.is_right(c) and np.isfinite(part.of(c.got)).all()])
     if not bases or all(map(is_discrete, trial.wanted)) or (trial.kind.is_free_form and not trial.kind.unordered):
         return
     if len(failures(trial)) <= 0.6 * len(trial.inputs):  # what moves in a special case says little of the rule
@@ -60,6 +60,8 @@ def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
     moved: dict[str, set[str]] = {"got": set(), "wanted": set(), "ratio": set(), "gap": set()}
     tried = []
     for name in trial.inputs[0]:
+        if _changed(trial, bases[0].at, name) is bases[0].at and len({repr(at[name]) for at in trial.inputs}) > 1:
+            continue  # it varies, and we cannot tell with what effect
         found = [(base, probe(trial, _changed(trial, base.at, name), clock)) for base in bases]
         pairs = [(old, new) for old, new in found if new and new.got.size == old.got.size == new.wanted.size]
         tried += [name] * (len(pairs) == len(bases))
@@ -100,7 +102,7 @@ def exchange(trial: Trial, clock: Clock) -> Iterator[Clue]:
 
     names = [name for name, given in trial.inputs[0].items() if isinstance(given, float)]
     for pair in itertools.combinations(names if wrong[1:] and not is_discrete(wrong[0].wanted) else (), 2):
-        if all(clock.attempt(partial(is_right, case, *pair)) for case in wrong[:4]):
+        if all(clock.attempt(partial(is_right, case, *pair)) for case in spread(wrong)):
             yield Clue("exchanged", f"Your answer has the roles of {pair[0]} and {pair[1]} mixed up.")
 
 
@@ -124,7 +126,7 @@ def short_run(trial: Trial, clock: Clock) -> Iterator[Clue]:
 
 def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
     """It is right when an input is 0 or 1, or when two are equal."""
-    bases = [case for case in failures(trial) if not part.is_right(case)][:3]
+    bases = spread([case for case in failures(trial) if not part.is_right(case)])
     names = [name for name, given in trial.inputs[0].items() if isinstance(given, float)]
     if len(bases) < 2 or all(map(is_discrete, trial.wanted)):
         return

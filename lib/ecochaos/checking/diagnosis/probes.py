@@ -35,6 +35,11 @@ def failures(trial: Trial) -> list[Case]:
     return sorted(wrong, key=lambda case: (len(call("", None, case.at)) > _LONGEST_CALL, _size(case.at)))
 
 
+def spread(among: Sequence[Case]) -> list[Case]:
+    """Return the smallest of some failures, the largest, and one between. The small ones alone are often special."""
+    return [among[at] for at in sorted({0, len(among) // 2, len(among) - 1})] if among else []
+
+
 def _size(at: Inputs) -> int:
     return sum(abs(value) if _is_count(value) else np.size(value) for value in at.values())
 

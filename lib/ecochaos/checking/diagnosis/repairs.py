@@ -15,6 +15,7 @@ from ecochaos.checking.diagnosis.clues import Clue
 from ecochaos.checking.diagnosis.edits import SLIPS, Edit, Source
 from ecochaos.checking.diagnosis.probes import Case, failures, is_discrete
 from ecochaos.checking.formulas import Formula
+from ecochaos.checking.functions import Function
 from ecochaos.checking.kinds import Inputs, Trial
 from ecochaos.checking.values import read_values
 from ecochaos.checking.verdicts import Wrong
@@ -58,6 +59,9 @@ class Judge(Protocol):
     edits: list[Edits]
     """What is worth trying, in order."""
 
+    is_algebra: bool
+    """The cell may hold only the end of some working, so a change there can make up for a slip elsewhere."""
+
     def is_original(self, candidate: Any, at_point: bool) -> bool: ...
 
     def screen(self, candidate: Any, at_point: bool) -> bool: ...
@@ -72,6 +76,7 @@ class ValueJudge:
     def __init__(self, trial: Trial, case: Case, is_endless: bool = False) -> None:
         self._trial, self._case, self._is_endless, kind = trial, case, is_endless, trial.kind
         self.point = kind.complete(case.at) if isinstance(kind, Formula) else None
+        self.is_algebra = not isinstance(kind, Function)
         self._before = kind.agreement(case.got, case.wanted)
         self.edits = [*_LIKELY, *_SPECULATIVE]
         if trial.got and case.got.size != case.wanted.size:
@@ -111,14 +116,16 @@ class ValueJudge:
                 return ""
         if right.all():
             return _WHOLE
-        names = kind.part_names(wanted[0])
-        return f"your answer for {names[np.argmax(right > self._before)]}" if inputs[0] and trial.got else ""
+        first = np.argmin(self._before)  # a later part may be wrong only because it was worked out from this one
+        return (
+            f"your answer for {kind.part_names(wanted[0])[first]}" if right[first] and inputs[0] and trial.got else ""
+        )
 
 
 class ConditionJudge:
     def __init__(self, survey: Survey) -> None:
         # A right inequality can often be spared, so a speculative edit could turn it into the one that is missing.
-        self._survey, self.edits = survey, _LIKELY
+        self._survey, self.edits, self.is_algebra = survey, _LIKELY, True
         self._chosen = np.concatenate([np.flatnonzero(survey.holds != survey.wanted)[:100], np.arange(200)])
         self.point: Mapping[str, Any] | None = dict(zip(survey.kind.ranges, survey.points[self._chosen].T, strict=True))
 
@@ -204,13 +211,21 @@ class _Search:
         slip, term = first.slip, source.quote(first.focus, self._lines.is_typed)
         if {slip, *(rival.slip for rival in rivals if rival not in apart)} >= _CONFUSABLE and slip in _CONFUSABLE:
             slip = "term"
-        opening = "" if self._lines.is_typed else "Look at your formula as SymPy prints it. "
+        if not self._lines.is_typed:
+            return _of_printed(slip, term, mended)
         change = "The same small change, wherever that occurs," if first.is_repeated else "One small change there"
         if apart:
             change = f"{change.rstrip(',')}, or else in {source.quote(apart[0].focus, False)},"
-        sentence = f"{opening}{SLIPS[slip].format(term)}. {change} would make {mended} right."
+        sentence = f"{SLIPS[slip].format(term)}. {change} would make {mended} right."
         if mended != _WHOLE:
             sentence += " Other parts are wrong too."
-        elif self._judge.point and not apart:  # a change in one place can happen to make up for a slip in another
+        elif self._judge.is_algebra and not apart:
             sentence += " If that part is as you meant it, the slip is elsewhere in your working."
         return Clue(slip, sentence)
+
+
+def _of_printed(slip: str, term: str, mended: str) -> Clue:
+    """The learner did not type these words, so the edit shows where the result is off, and not what the slip was."""
+    slip, change = ("sign", "one change of sign") if slip == "sign" else ("term", "one small change")
+    sentence = f"As SymPy prints it, {mended} is {change} away from a right one, in {term}."
+    return Clue(slip, f"{sentence} Trace that part back through your working.")

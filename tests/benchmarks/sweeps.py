@@ -1,12 +1,13 @@
 """Sweeps against the papers' own method, at their step counts: python tests/benchmarks/sweeps.py [NAME ...]
 
-The name `ratios` runs only the table of ratios to a plain loop, which takes about two minutes.
+The name `ratios` runs only the table of ratios to a plain loop, which takes about three minutes.
 """
 
 import math
 import os
 import sys
 import tempfile
+from functools import partial
 
 import numba
 import numpy as np
@@ -100,24 +101,28 @@ def papers_method(step, model):
     return lambda a, b, p: grid(a, b, p, np.random.default_rng(0).permutation(len(a) * len(b)))
 
 
-def compare(title, plain, model, repeats, **values):
-    """Time the two by turns, so that a busy moment on the machine falls on both, and take the best time of each."""
-    plain(*(value[:1] if np.ndim(value) else value for value in values.values()))
+def compare(title, plain, model, **values):
+    """Time a quarter of the plain loop and then two whole sweeps, by turns, so that busy moments fall on both."""
+    axis, *rest = values.values()
+    plain(axis[:1], *rest)
     ec.sweep(model, **values, steps=1, transient=0, progress=False)
-    slow = fast = math.inf
-    for _ in range(repeats):
-        seconds, exponents = timed(lambda: plain(*values.values()))
-        slow = min(slow, seconds)
-        seconds, atlas = timed(lambda: ec.sweep(model, **values, transient=TRANSIENT, steps=STEPS, progress=False), 3)
-        fast = min(fast, seconds)
-    same = np.mean(((exponents > 1e-3) == (atlas.exponent > 1e-3)) & (np.isnan(exponents) == np.isnan(atlas.exponent)))
-    cells = f"{' x '.join(map(str, exponents.shape))} cells, {np.mean(exponents > 1e-3):.0%} chaotic"
-    return f"{title}, {cells}: {slow:.1f} s against {fast:.3f} s, {slow / fast:.1f}x; {same:.2%} classed alike"
+    slow, fast, parts = np.empty((2, 4)), [], [None] * 4
+    for lap, quarter in np.ndindex(slow.shape):
+        slow[lap, quarter], parts[quarter] = timed(partial(plain, axis[quarter::4].copy(), *rest))
+        for _ in range(2):
+            seconds, atlas = timed(partial(ec.sweep, model, **values, transient=TRANSIENT, steps=STEPS, progress=False))
+            fast.append(seconds)
+    theirs, ours = np.concatenate(parts), np.concatenate([atlas.exponent[quarter::4] for quarter in range(4)])
+    same = np.mean(((theirs > 1e-3) == (ours > 1e-3)) & (np.isnan(theirs) == np.isnan(ours)))
+    best, typical = (slow.min(axis=0).sum(), min(fast)), (slow.sum(axis=1).mean(), np.median(fast))
+    times = (f"{a:.1f} s against {b:.3f} s, {a / b:.1f}x" for a, b in (best, typical))
+    cells = f"{' x '.join(map(str, theirs.shape))} cells, {np.mean(theirs > 1e-3):.0%} chaotic"
+    return "{}, {}: at best {}; median {}; {:.2%} classed alike".format(title, cells, *times, same)
 
 
 def two_species(title, step, size, p, **spans):
     model, axes = getattr(models, step.__name__), {name: np.linspace(*span, size) for name, span in spans.items()}
-    return compare(title, papers_method(step, model), model, 2 if "window" in title else 1, **axes, p=p)
+    return compare(title, papers_method(step, model), model, **axes, p=p)
 
 
 def ratios():
@@ -126,7 +131,7 @@ def ratios():
         ("r*sin(pi*x)", sine, None, (0.99, 0.999)),
     ]:
         model = ec.Map({"x": equation}, start=0.1, floor=floor)
-        yield compare(f"{equation}, chaotic window", one_species(step), model, 2, r=np.linspace(*span, 256))
+        yield compare(f"{equation}, chaotic window", one_species(step), model, r=np.linspace(*span, 256))
     window = {"alpha": (2.99, 3.01), "beta": (0.09, 0.11)}
     yield two_species("ricker_herbivore, chaotic window", ricker_herbivore, 24, 0.0, **window)
     yield two_species("cannibal, chaotic window", cannibal, 32, 0.1, c=(0.195, 0.205), r=(3.29, 3.31))

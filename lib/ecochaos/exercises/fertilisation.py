@@ -55,10 +55,12 @@ def _graze_cases(rng: np.random.Generator) -> list[Inputs]:
     rare = cases(1, x=(1e-6, 1.5e-6), z=(0.7, 1), **gentle | {"alpha": (0.2, 0.5)})
     scarce = cases(1, x=(2e-6, 5e-6), z=(0.7, 1), **gentle)
     barren = cases(1, x=0.0, z=0.0, **gentle)
+    stranded = cases(1, x=(0.1, 0.5), z=0.0, **gentle)
+    ungrazed = cases(1, x=0.0, z=(0.3, 0.8), **gentle)
     both_lost = cases(1, x=(0.8, 0.9), z=(0.6, 0.7), **gentle | {"beta": (4, 5)})
     last_blade = cases(1, x=(1e-8, 2e-8), z=(2e-7, 4e-7), **gentle)  # positive, but under the floor
     few_blades = cases(1, x=(1e-8, 2e-8), z=(1e-6, 3e-6), **gentle)
-    kinds = ordinary, crowded, famine, rare, scarce, barren, both_lost, last_blade, few_blades
+    kinds = ordinary, crowded, famine, rare, scarce, barren, stranded, ungrazed, both_lost, last_blade, few_blades
     return [at for kind in kinds for at in kind(rng)]
 
 
@@ -97,6 +99,7 @@ _shares_with_empty_meadows = edited(_regime_shares, {"alive.all": "alive.any"})
 
 def _share_cases(rng: np.random.Generator) -> list[Inputs]:
     atlases = [_random_atlas(rng, (5, 6)), _random_atlas(rng, (12, 12)), _random_atlas(rng, (9, 7), LIVING[:3])]
+    atlases += [_random_atlas(rng, (6, 8), LIVING[1::2])]  # a missing regime need not be the last
     return [{"regime": regime, "alive": alive} for regime, alive in atlases]
 
 
@@ -189,8 +192,15 @@ def _frames_the_window(panel: Any) -> bool:
     return bool(0.4 <= left <= 0.55 and 0.95 <= right <= 1.1 and 0.6 <= bottom <= 0.76 and top >= 0.85)
 
 
+def _frames_the_whole(panel: Any) -> bool:
+    """Say whether a panel's limits take in the attractor. They may trim its thin tips."""
+    low, high = np.sort([panel.get_xlim(), panel.get_ylim()]).T
+    states = _ricker_attractor(3.9, 200_000)
+    return bool(((low <= states) & (states <= high)).all(axis=1).mean() > 0.8)
+
+
 class _Magnified(Plot):
-    """A plot of which one panel shows little more than the window from x = 0.5 to 1 and from z = 0.74 to 0.87."""
+    """A plot with a panel for the whole, and one for little more than x = 0.5 to 1 and z = 0.74 to 0.87."""
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         super().mark(answer, mistakes, rng)
@@ -198,6 +208,9 @@ class _Magnified(Plot):
         if not any(_frames_the_window(panel) for panel in panels if panel.has_data()):
             advice = "Set the limits of the second panel with ax.set(xlim=..., ylim=...)."
             raise Wrong(f"Your attractor is right, but no panel magnifies the window. {advice}", "not-magnified")
+        if not any(_frames_the_whole(panel) for panel in panels if panel.has_data()):
+            advice = "Did you set the window's limits on both panels, or do they share an axis?"
+            raise Wrong(f"Your window is right, but every panel cuts off part of the attractor. {advice}", "cropped")
 
 
 def _ricker_flip_quantity(alpha: float, beta: float) -> float:
@@ -628,7 +641,8 @@ enrichment_diagram = Exercise(
         [
             Cloud("the diagram's branches (p below 0.6)", partial(_herd_between, -1, 0.6)),
             Cloud("the diagram's right end (p above 0.6)", partial(_herd_between, 0.6, 1), tolerance=0.04),
-        ]
+        ],
+        fewest=201,
     ),
     mistakes=[
         Mistake(

@@ -160,10 +160,13 @@ def _peaks_and_troughs(k: float, start: Sequence[float], time: float) -> np.ndar
 
 
 def _peak_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Stop midway between two turning points, so that no solver can disagree about their number."""
+    """Stop midway between two turning points, so that no solver can disagree about their number.
+
+    The predator begins by falling in one case, and by rising in the other.
+    """
     found: list[Inputs] = []
-    for at in cases(2, k=(0.94, 0.97))(rng):
-        start = tuple(float(x) for x in rng.integers((80, 80, 40), (120, 120, 60)))
+    for prey, at in zip((80, 240), cases(2, k=(0.94, 0.97))(rng), strict=True):
+        start = tuple(float(x) for x in rng.integers((prey, 80, 40), (prey + 40, 120, 60)))
         turns = np.sort(np.concatenate(_run(at["k"], start, 180, PREDATOR).t_events))
         found.append({**at, "start": start, "time": round(turns[-2:].mean())})
     return found
@@ -408,7 +411,8 @@ stepped_map = Exercise(
         Mistake(
             "fresh",
             edited(_stepped_map, {"_run(k, state,": "_run(k, FOUNDERS,"}),
-            "You start afresh at each k. Each stretch should begin where the one before it ended.",
+            "Those are the heights that a fresh start at each k gives. Does each stretch begin from the last state of "
+            "the one before it?",
         ),
         Mistake(
             "stuck",
@@ -419,7 +423,7 @@ stepped_map = Exercise(
         Mistake(
             "highest",
             edited(_stepped_map, {"peaks[-1]": "peaks.max()"}),
-            "You keep the highest peak of each stretch. The last one has had longer to settle.",
+            "Each of your heights is the highest of its stretch. We want the last, which has had longer to settle.",
         ),
     ],
     facts=[

@@ -59,11 +59,15 @@ def _peak_step(z0: float, alpha: float, gamma: float) -> int:
 
 
 def _peak_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Keep the turn away from whole numbers, where two generations tie, and put it on both sides of the halves."""
+    """Keep the turn away from whole numbers, where two generations tie, and put it on both sides of the halves.
+
+    The earliest and the latest peak that the task allows, 1 and 29, are always among them.
+    """
     found: list[Inputs] = []
-    for k, (step, at) in enumerate(zip((4, 0, 7, 2, 12, 20), cases(6, z0=(20, 200))(rng), strict=True)):
-        turn = step + rng.integers(3) + (0.3, 0.7)[k % 2] + rng.uniform(-0.1, 0.1)
-        births = float(f"{rng.uniform(1.5, 5) / at['z0']:.4g}")
+    steps = [*(np.array([4, 2, 7, 12, 20]) + rng.integers(3, size=5)), 0, 28]
+    for k, (step, at) in enumerate(zip(steps, cases(7, z0=(20, 200))(rng), strict=True)):
+        turn = step + (0.3, 0.7)[k % 2] + rng.uniform(-0.1, 0.1)
+        births = float(f"{rng.uniform(1.5, 3) / at['z0']:.4g}")
         found.append({**at, "alpha": births, "gamma": float(f"{(births * at['z0']) ** (-1 / turn):.5g}")})
     return found
 

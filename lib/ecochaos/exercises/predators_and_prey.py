@@ -110,7 +110,18 @@ def _communities(rng: np.random.Generator) -> list[Inputs]:
             if np.linalg.cond(B) < 20 and sign * _leading_rate(growth, B) > 0.05:
                 found.append({"a": growth, "B": B})
                 break
-    return found
+    return [*found, _whole_number_community(rng)]
+
+
+def _whole_number_community(rng: np.random.Generator) -> Inputs:
+    """Draw arrays of integers, whose Jacobian an array of integers cannot hold. The slowest mode leads."""
+    while True:
+        growth, B = rng.integers(3, 20, 3), rng.integers(-2, 3, (3, 3)) - np.diag(rng.integers(5, 9, 3))
+        if np.linalg.cond(B) < 20 and (point := _equilibrium(growth, B)).min() > 0.3:
+            rates = np.sort(_eigenvalues(growth, B).real)
+            truncated = np.linalg.eigvals(np.trunc(np.diag(point) @ B)).real.max()
+            if rates[-1] < 0 and np.diff(rates).min() > 0.5 and abs(truncated - rates[-1]) > 0.05:
+                return {"a": growth, "B": B}
 
 
 def _stays_at_equilibrium(state: Any, at: Any) -> bool:

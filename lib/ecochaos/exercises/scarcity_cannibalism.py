@@ -76,7 +76,12 @@ def _euler_limit(eigenvalues: np.ndarray) -> float:
 def _euler_cases(rng: np.random.Generator) -> list[Inputs]:
     node = -np.array([rng.uniform(1, 9), rng.uniform(50, 500)]).round(1)
     focus = (-rng.uniform(0.3, 2) + np.array([1j, -1j]) * rng.uniform(3, 9)).round(2)
-    return [{"eigenvalues": pair} for pair in (node, focus, 3 * node[::-1])]
+    slow = (-rng.uniform(0.3, 0.5) + np.array([-1j, 1j]) * rng.uniform(0.1, 0.25)).round(2)  # its limit is above 1
+    return [{"eigenvalues": pair} for pair in (node, focus, 3 * node[::-1], slow)]
+
+
+def _census_cases(rng: np.random.Generator) -> list[Inputs]:
+    return [at for years in ([2, 3], [4, 5], [6, 7]) for at in cases(1, epsilon=(0.2, 0.6), years=years)(rng)]
 
 
 def _solve(field: Callable[..., Sequence[float]], start: Sequence[float], times: Sequence[float]) -> np.ndarray:
@@ -521,7 +526,7 @@ yearly_census = Exercise(
     "yearly_census",
     Integrated(
         _yearly_census,
-        cases(3, epsilon=(0.2, 0.6), years=range(3, 6)),
+        _census_cases,
         relative=1e-5,  # at the task's rtol and atol, the least accurate of SciPy's methods is off by 4e-7
         tolerance=0,
         labels=("x", "y"),

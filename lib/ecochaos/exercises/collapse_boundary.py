@@ -86,16 +86,20 @@ def _origin_multiplier(r: float, c: float, p: float) -> float:
 
 
 def _matrix_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Build matrices from their eigenvalues: complex pairs, and real pairs with the larger of either sign."""
+    """Build matrices from their eigenvalues: complex pairs, and real pairs with the larger of either sign.
+
+    The larger diagonal entry changes sides, and with it the order in which `eigvals` lists a real pair.
+    """
     found: list[Inputs] = []
-    for kind in ("positive", "complex", "negative", "complex", "negative", "positive"):
+    kinds = ("positive", "complex", "negative", "complex", "negative", "positive")
+    for kind, side in zip(kinds, (1, 1, 1, -1, -1, -1), strict=True):
         size, share, turn = rng.uniform(0.6, 1.5), rng.uniform(0.2, 0.7), rng.uniform(0.5, 2.6)
         trace, det = {
             "positive": (size * (1 + share), size**2 * share),
             "negative": (size * (share - 1), -(size**2) * share),
             "complex": (2 * size * np.cos(turn), size**2),
         }[kind]
-        first, corner = trace / 2 + rng.uniform(-0.9, 0.9), rng.uniform(-1.5, -0.5)
+        first, corner = trace / 2 + side * rng.uniform(0.1, 0.9), rng.uniform(-1.5, -0.5)
         rows = [[first, corner], [(first * (trace - first) - det) / corner, trace - first]]
         found.append({"J": np.round(rows, 3)})
     return found
@@ -156,13 +160,15 @@ def _measured_boundary(c: float, p: float, steps: int, low: float, high: float) 
 def _bisection_cases(rng: np.random.Generator) -> list[Inputs]:
     """The runs are short enough to miss the formula by far, and long enough for one step to hardly move the edge.
 
-    The edge lies in the lower half of some brackets and the upper half of others. The last is set by a crash.
+    The edge lies in the lower half of some brackets and the upper half of others. One is set by a crash. The last
+    lies above r = 2, where the fading cannibals outnumber the ordinary animals.
     """
     rates = {"c": (0.3, 1.5), "p": (0.05, 0.12), "steps": range(3000, 6001, 100)}
     return [
         *cases(2, **rates, low=1.0, high=2.0)(rng),
         *cases(1, **rates, low=0.2, high=1.6)(rng),
         *cases(1, c=(2.835, 2.848), p=0.1, steps=3000, low=1.5, high=1.74)(rng),
+        *cases(1, c=(0.1, 0.15), p=(0.51, 0.53), steps=5000, low=2.0, high=2.7)(rng),
     ]
 
 
@@ -333,7 +339,8 @@ largest_multiplier = Exercise(
         Mistake(
             "size-taken-last",
             lambda matrix: abs(np.linalg.eigvals(matrix).max()),
-            "You choose the largest multiplier, then take its modulus. Which of 0.5 and -2 would that choose?",
+            "That is the modulus of the multiplier that lies furthest to the right, so of 0.5 and -2 it would choose "
+            "0.5. Do you take the modulus of both multipliers before you choose between them?",
         ),
         Mistake(
             "determinant",
@@ -572,6 +579,17 @@ measure_boundary = Exercise(
             "early-extinction",
             edited(_measured_boundary, _survives=edited(_survives, {"1e-12": "1e-6"})),
             "You give a population up for dead at 1e-6. It counts as alive all the way down to 1e-12.",
+        ),
+        Mistake(
+            "ordinary-only",
+            edited(_measured_boundary, _survives=edited(_survives, {"last.max()": "last[0]"})),
+            "Your edge is too high where the cannibals outnumber the ordinary animals. Do you test x alone? A "
+            "population lives if x or y is at least 1e-12.",
+        ),
+        Mistake(
+            "early-extinction-of-x",
+            edited(_measured_boundary, _survives=edited(_survives, {"last.max() >= 1e-12": "last[0] >= 1e-6"})),
+            "Your edge is where x ends at 1e-6. A population counts as alive for as long as x or y is at least 1e-12.",
         ),
         Mistake(
             "early-return",

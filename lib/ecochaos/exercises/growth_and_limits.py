@@ -163,7 +163,7 @@ def _settling_cases(rng: np.random.Generator) -> list[Inputs]:
         (tiny, -0.7, -0.45),
         (high, -9, -4),
         (low, -90, -60),
-        (high, -200, -150),
+        ((0.93, 0.97), -200, -150),
         ((0.25, 0.35), -0.85, -0.8),
         ((0.3, 0.4), -2.2, -1.2),
         ((0.6, 0.7), -3.5, -2),
@@ -172,7 +172,8 @@ def _settling_cases(rng: np.random.Generator) -> list[Inputs]:
     while len(found) < len(plans):
         starts, least, most = plans[len(found)]
         x0, gap = float(f"{rng.uniform(*starts):.3g}"), float(f"{10 ** rng.uniform(least, most):.2g}")
-        if 0.15 < _squarings(x0, gap) % 1 < 0.85 and _settling_in_floats(x0, gap) is not None:
+        latest = 0.85 if found else 0.45  # in the first case, rounding to the nearest generation falls short
+        if 0.15 < _squarings(x0, gap) % 1 < latest and _settling_in_floats(x0, gap) is not None:
             found.append({"x0": x0, "gap": gap})
     return found
 

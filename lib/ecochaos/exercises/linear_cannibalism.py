@@ -56,9 +56,13 @@ def _crash_step(r: float, c: float, p: float) -> int:
 
 
 def _crash_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Aim for the middle of each whole number of steps, so that rounding cannot move the answer."""
+    """Aim for the middle of each whole number of steps, so that rounding cannot move the answer.
+
+    The last takes three dozen generations, and falls below one animal long before it turns negative.
+    """
     found: list[Inputs] = []
-    for step, at in zip((4, 2, 7, 3, 12, 25), cases(6, r=(1.0, 3.0), p=(0.1, 0.3))(rng), strict=True):
+    rates = [*cases(6, r=(1.0, 3.0), p=(0.1, 0.3))(rng), *cases(1, r=(1.7, 1.8), p=(0.1, 0.2))(rng)]
+    for step, at in zip((4, 2, 7, 3, 12, 25, 36), rates, strict=True):
         turn = math.pi / (step + rng.integers(3) + rng.uniform(0.3, 0.7))
         appetite = at["r"] * (1 - at["p"]) ** 2 / (4 * at["p"] * math.cos(turn) ** 2)
         found.append({"r": at["r"], "c": float(f"{appetite:.6g}"), "p": at["p"]})

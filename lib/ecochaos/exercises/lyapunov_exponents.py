@@ -360,8 +360,8 @@ largest_exponent = Exercise(
         Mistake(
             "late-jacobian",
             _late_jacobian,
-            "You move the orbit first, and so use the Jacobian of the point where the step ends. "
-            "A long run would hide that, but a step's stretching belongs to the point that it leaves.",
+            "Your Jacobians are those of the points where the steps end. Do you move the point first, or does your "
+            "orbit lack its start? A step's stretching belongs to the point that it leaves.",
         ),
         Mistake(
             "fresh-arrow",
@@ -436,7 +436,8 @@ compiled_exponent = Exercise(
         Mistake(
             "late-jacobian",
             partial(_late_jacobian, *START),
-            "You move the point before you find the Jacobian. Each step uses the Jacobian at the point that it leaves.",
+            "Your Jacobians are those of the points where the steps end. Do you move the point first, or find J from "
+            "the new x and y? Each step uses the Jacobian at the point that it leaves.",
         ),
         Mistake(
             "overwritten-vector",
@@ -591,11 +592,17 @@ def _estimates(x0s: np.ndarray, r: float, c: float, p: float, steps: int) -> np.
 
 
 def _scatter_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Give so many starts that the two definitions of a standard deviation agree within the tolerance."""
-    return [
+    """Give so many starts that the two definitions of a standard deviation agree within the tolerance.
+
+    That would also hide a lost start, so the first case begins and ends with the starts that stray furthest.
+    """
+    found: list[dict[str, Any]] = [
         {"x0s": rng.uniform(0.1, 0.2, 60).round(6), **at, "steps": int(steps * rng.integers(2, 6))}
         for at, steps in zip(STRANGE, (100, 200, 1000), strict=True)
     ]
+    estimates = _estimates(**found[0])[:, 0]
+    found[0]["x0s"] = found[0]["x0s"][np.roll(np.abs(estimates - estimates.mean()).argsort(), 1)]
+    return [*found]
 
 
 estimate_scatter = Exercise(
@@ -653,7 +660,10 @@ def _rates_within(stretches: np.ndarray, rs: np.ndarray) -> np.ndarray:
 
 
 def _line_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Invent lines with stretches at the ends, one that is just long enough, one just too short, and a touch."""
+    """Invent lines with stretches at the ends, one that is just long enough, one just too short, and a touch.
+
+    Short lines follow, with values on the bound, NaN between flat values, uneven birth rates, and nothing to find.
+    """
     found: list[Inputs] = []
     for ending in ("flat", "extinct", "flat", "chaotic"):
         bound, shortest = float(rng.choice([0.001, 0.003, 0.01])), int(rng.integers(3, 7))
@@ -667,8 +677,18 @@ def _line_cases(rng: np.random.Generator) -> list[Inputs]:
         )
         rs = (rng.uniform(2.8, 3) + 0.002 * np.arange(len(exponents))).round(3)
         found.append({"rs": rs, "exponents": exponents.round(5), "bound": bound, "shortest": shortest})
-    on_the_bound = np.array([0.25, 0, 0.1, -0.25, 0, -0.1, 0])
-    return [*found, {"rs": np.arange(1.0, 8.0), "exponents": on_the_bound, "bound": 0.25, "shortest": 2}]
+    short_lines = [
+        ([1, 2, 3, 4, 5, 6, 7], [0.25, 0, 0.1, -0.25, 0, -0.1, 0], 2),
+        ([1, 2, 3, 4, 5, 6, 7, 8], [np.nan, 0, 0.1, np.nan, -0.1, 0, 0.5, 0], 2),
+        ([1, 1.1, 1.2, 2, 3, 3.01, 3.02, 4], [0, -0.5, 0.1, 0, -0.1, 0.5, 0, 0.1], 2),
+        ([1, 2, 3, 4, 5, 6], [0, 0.5, 0.1, -0.5, -0.1, 0], 1),
+        ([1, 2, 3], [0.1, 0, -0.1], 3),
+        ([1, 2, 3], [-0.5, 0.5, np.nan], 2),
+    ]
+    return found + [
+        {"rs": np.array(rates, float), "exponents": np.array(values), "bound": 0.25, "shortest": fewest}
+        for rates, values, fewest in short_lines
+    ]
 
 
 flat_stretches = Exercise(
@@ -699,8 +719,14 @@ flat_stretches = Exercise(
         Mistake(
             "extinct-is-flat",
             edited(_flat_stretches, {"np.abs(exponents) < bound": "~(np.abs(exponents) >= bound)"}),
-            "You count extinct populations as flat. Every <, > or == with NaN is False, so ask whether a value is "
-            "inside the bound, and not whether it is outside.",
+            "You count extinct populations as flat. Do you turn NaN into 0, or ask whether a value is outside the "
+            "bound? Every <, > or == with NaN is False, so ask whether it is inside.",
+        ),
+        Mistake(
+            "extinct-skipped",
+            lambda rs, values, *at: _flat_stretches(rs[~np.isnan(values)], values[~np.isnan(values)], *at),
+            "Your stretches run on across a NaN. Do you skip those values, or remove them first? NaN is not flat, so "
+            "it ends a run.",
         ),
         Mistake(
             "one-beyond",

@@ -101,7 +101,8 @@ def _long_run_cases(rng: np.random.Generator) -> list[Inputs]:
     brief = cases(3, x0=(0.1, 0.45), transient=range(3, 8), keep=range(5, 8))(rng)
     found = [{"rates": np.sort(rng.uniform(2.9, 3.95, 3)).round(3), **at} for at in brief]
     settling = np.array([rng.uniform(2.5, 2.9), rng.uniform(3.1, 3.4)]).round(3)
-    return [*found, {"rates": settling, "x0": 0.3, "transient": 1000, "keep": 50}]
+    at_once = {"rates": found[0]["rates"][::-1].copy(), "x0": 0.7, "transient": 0, "keep": 4}
+    return [*found, {"rates": settling, "x0": 0.3, "transient": 1000, "keep": 50}, at_once]
 
 
 def _miss(period: int, r: float) -> float:
@@ -447,7 +448,8 @@ cascade_end = Exercise(
         Mistake(
             "gap-counted-twice",
             edited(_cascade_end, {"(delta - 1)": "(1 - 1 / delta)"}),
-            "The ratio is right, but your series begins with the last known gap, which the last rate already includes.",
+            "The ratio is right, but your limit is too large by the last known gap, which the last rate already "
+            "includes. Does your series begin with that gap? Or do you use the earlier gap in place of the last?",
         ),
         Mistake(
             "lost-bracket",

@@ -87,13 +87,25 @@ def _best_period(years: np.ndarray, counts: np.ndarray, periods: np.ndarray) -> 
 
 
 def _period_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Each census has a gap, and one freak count that rules any fit made without logarithms."""
+    """Each census has a gap. The first four have a freak count, which rules any fit made without logarithms.
+
+    Then the best period is the last on offer, and the first. The final census covers little more than a cycle, so its
+    mean is not the wave's constant. Every list of periods has an 8, for the sake of a fact.
+    """
     found: list[Inputs] = []
     for period in rng.uniform([5.5, 7, 9, 11], [7, 9, 11, 12]):
         years = np.delete(np.arange(34), np.arange(3) + rng.integers(8, 20))
         logs = 6 + 2 * np.cos(2 * np.pi * years / period + rng.uniform(-0.7, 0.7)) + rng.normal(0, 0.3, len(years))
         logs[rng.integers(len(years))] = 11
         found.append({"years": years, "counts": np.exp(logs).round(1), "periods": np.arange(50, 131) / 10})
+    for span, period, periods in [
+        (30, 10.4, np.arange(5.0, 11.0)),
+        (30, 6.25, np.array([6.25, 8, 11, 15])),
+        (19, rng.uniform(14, 16), np.arange(50, 201) / 10),
+    ]:
+        years = np.delete(np.arange(1, span + 1), [7, 8])
+        logs = 6 + 2 * np.cos(2 * np.pi * years / period) + rng.normal(0, 0.1, len(years))
+        found.append({"years": years, "counts": np.exp(logs).round(1), "periods": periods})
     return found
 
 

@@ -1,6 +1,7 @@
 """Lesson 16: an age-structured herd and Cedar Bog Lake, after Cellier's homework H10.2-H10.4."""
 
-from collections.abc import Callable
+import copy
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from ecochaos.checking import (
     cases,
     edited,
 )
+from ecochaos.checking.guards import time_limit
 from ecochaos.views.lessons.lakes_and_antelopes import herd_matrix
 
 t, S, T0, epsilon, F, k, omega = sp.symbols("t S T0 epsilon F k omega")
@@ -40,6 +42,22 @@ class WholeAnimals(Function):
         if fault is not None and comparable and np.isin(wanted - got, (0, 1)).all():
             return Wrong(f"{fault}. That is one short, which can come from floats or from rounding twice")
         return fault
+
+
+class KeepsItsArrays(Function):
+    """A function that may not change the arrays that it is given."""
+
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        inputs = self.inputs(copy.deepcopy(rng))
+        super().mark(answer, mistakes, rng)
+        for at in inputs:
+            given = {name: array.copy() for name, array in at.items()}
+            with time_limit():
+                answer(*given.values())
+            for name, array in given.items():
+                if not np.array_equal(array, at[name]):
+                    message = f"Your result is right, but your function changes the array `{name}`. Work on a copy."
+                    raise Wrong(message, "changes-its-input")
 
 
 def _periodic_state(t: float, k_p: float, k_h: float, k_c: float, g_h: float, g_c: float) -> np.ndarray:
@@ -103,6 +121,19 @@ def _table_cases(rng: np.random.Generator, count: int = 6) -> list[Inputs]:
     return found
 
 
+def _factor_cases(rng: np.random.Generator) -> list[Inputs]:
+    """Females are scarce in the last two: in a growing herd by the births alone, and then by deaths after age 1."""
+
+    def table(first: int, later: int) -> np.ndarray:
+        return np.array([first + rng.integers(3), *[later] * 8, 40, 60, 100])
+
+    return [
+        *_table_cases(rng),
+        {"male": table(12, 3), "female": table(6, 3)},
+        {"male": table(50, 3), "female": table(30, 15)},
+    ]
+
+
 def _rescue_cases(rng: np.random.Generator) -> list[Inputs]:
     """In the last, males are the scarce sex without the rescue, and females with it."""
     male, female = (np.r_[first, np.full(8, later), 40, 60, 100] for first, later in ((70, 3), (30, 12)))
@@ -118,6 +149,7 @@ def _herd_cases(rng: np.random.Generator) -> list[Inputs]:
         found.append({"herd": herd, **tables})
     herd, male, female = (np.array(given) for given in found[0].values())
     herd[3:8, 2], male[0], female[0] = 40, 80, 30  # exactly 22 sons and 63 daughters, of which floats can fall short
+    herd[2, :2], male[3], female[3] = (150, 153), 3, 10  # the scarce sex at age 3 is the plentiful one at age 4
     return [*found, {"herd": herd, "male": male, "female": female}]
 
 
@@ -209,11 +241,12 @@ def _with_whole_numbers(rng: np.random.Generator) -> list[Inputs]:
 
 
 def _matrix_cases(rng: np.random.Generator) -> list[Inputs]:
-    """NumPy usually lists the dominant eigenvalue first. For the fixed cases, it has been seen not to."""
+    """NumPy usually lists the dominant eigenvalue first. For the first three fixed cases, it has been seen not to."""
     fixed = [
         ([0, 1.3, 2, 2.8], [0.3, 0.7, 0.4]),
         ([0, 2.9, 2.8, 2.2, 2, 0.8], [0.8, 0.3, 0.5, 0.3, 0.9]),
         ([0, 0, 1.1, 3.8, 0.6, 0.6, 3.4, 0.5], [0.3, 0.3, 0.4, 0.9, 0.5, 0.8, 0.2]),
+        ([3, 6, 5], [0.9, 0.8]),  # so fast a growth that the other eigenvalues are nearer to 1
     ]
     cycles = [*(cycle.values() for cycle in _life_cycles(rng)), *fixed]
     return [{"matrix": _leslie_matrix(*map(np.array, cycle))} for cycle in cycles]
@@ -720,7 +753,7 @@ fitted_rate = Exercise(
 
 yearly_factor = Exercise(
     "yearly_factor",
-    Function(_yearly_factor, _table_cases, tolerance=1e-5),
+    Function(_yearly_factor, _factor_cases, tolerance=1e-5),
     mistakes=[
         Mistake(
             "males-only",
@@ -785,7 +818,7 @@ yearly_factor = Exercise(
 
 break_even = Exercise(
     "break_even",
-    Function(_break_even, _rescue_cases, tolerance=1e-5),
+    KeepsItsArrays(_break_even, _rescue_cases, tolerance=1e-5),
     mistakes=[
         Mistake(
             "males-only",

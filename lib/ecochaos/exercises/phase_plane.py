@@ -141,7 +141,7 @@ line_limits = Exercise(
         Mistake(
             "reversed",
             [0, 5, 5, 5, np.inf],
-            "Your populations all move against the sign of the rate. The first bracket is 2 - N, and not N - 2.",
+            "Your populations all move against the sign of the rate. Did you read the first bracket, 2 - N, as N - 2?",
         ),
         *(
             Mistake(
@@ -364,6 +364,11 @@ prey_range = Exercise(
             edited(_prey_range, {"_pond(k, c, d)": "_pond(k, c, d, since=0)"}),
             "Your extremes include the transient from (2, 1). Does your orbit begin at time 0, and do you keep only "
             "the times from 100 to 150?",
+        ),
+        Mistake(
+            "second-half",
+            edited(_prey_range, {"_pond(k, c, d)": "_pond(k, c, d, since=75)"}),
+            "Your extremes are those of a window that opens before the time 100. Did you keep half of the run?",
         ),
         Mistake(
             "swapped",

@@ -101,8 +101,8 @@ def _stable_cases(rng: np.random.Generator) -> list[Inputs]:
 
 
 def _floquet_cases(rng: np.random.Generator) -> list[Inputs]:
-    """Try one stable cycle, and one that no simulation would settle on."""
-    return [{"k": int(rng.integers(low, high)) / 10_000} for low, high in [(9500, 9650), (9861, 9880)]]
+    """Try one stable cycle, and one near the range's end, which no simulation would even come close to."""
+    return [{"k": int(rng.integers(low, high)) / 10_000} for low, high in [(9500, 9650), (9890, 9901)]]
 
 
 def _doublings() -> list[float]:

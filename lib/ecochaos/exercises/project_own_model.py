@@ -66,9 +66,16 @@ def _is_linear(model: ec.Map) -> bool:
 
 
 def _breeds_from_nothing(model: ec.Map) -> bool:
-    """Look just beside the origin, where a ratio such as x/y still has a value."""
+    """Look just beside the origin, where a ratio such as x/y still has a value.
+
+    A small power of x vanishes slowly, so what counts is whether the next generation keeps shrinking with this one.
+    """
     trials = np.random.default_rng(0).uniform(0.2, 0.9, (5, len(model.parameters)))
-    return any(np.max(_step(model)(*np.array([1e-20, 2e-20, *values]))) > 1e-4 for values in trials)
+    for values in trials:
+        near, nearer = (np.array(_step(model)(*np.array([size, 2 * size, *values]))) for size in (1e-20, 1e-60))
+        if ((nearer > 1e-12) & (nearer >= 0.9 * near)).any():
+            return True
+    return False
 
 
 @cache

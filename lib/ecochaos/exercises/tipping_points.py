@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from matplotlib.lines import Line2D
 from scipy.integrate import solve_ivp
 
 from ecochaos.checking import (
@@ -24,7 +23,7 @@ from ecochaos.checking import (
     cases,
     edited,
 )
-from ecochaos.checking.plots import read_axes
+from ecochaos.checking.drawings import read_axes, strokes
 
 a, A, H, H1, H2, K, mu, r, s, tau1, tau2, x = sp.symbols("a A H H1 H2 K mu r s tau1 tau2 x")
 
@@ -40,9 +39,9 @@ def _budworm_curve() -> np.ndarray:
     return np.column_stack([x / (1 + x**2) / (1 - x / 10), x])
 
 
-def _passes_through(line: Line2D, density: float) -> bool:
+def _passes_through(points: Any, density: float) -> bool:
     """Does a line cross this density where the budworm's curve does?"""
-    across, up = np.asarray(line.get_xydata(), float).T
+    across, up = np.asarray(points, float).T
     rates, densities = _budworm_curve().T
     at = np.flatnonzero((up[:-1] < density) != (up[1:] < density))
     crossings = across[at] + (across[at + 1] - across[at]) * (density - up[at]) / (up[at + 1] - up[at])
@@ -50,13 +49,20 @@ def _passes_through(line: Line2D, density: float) -> bool:
 
 
 class _BudwormDiagram(Plot):
-    """A plot whose branches, if they are drawn as lines, also show their stability by their style."""
+    """A plot whose branches are lines, which show their stability by their style."""
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         super().mark(answer, mistakes, rng)
         lines = [line for ax in read_axes(answer) for line in ax.lines if line.get_linestyle() != "None"]
+        drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
         for name, density, is_stable in [("middle", 3.0, False), ("lower", 0.6, True), ("upper", 7.0, True)]:
-            are_solid = {line.get_linestyle() == "-" for line in lines if _passes_through(line, density)}
+            if {stroke.has_line for stroke in drawn if _passes_through(stroke.points, density)} == {False}:
+                raise Wrong(
+                    f"Your curve is right, but its {name} branch is drawn as dots. "
+                    "Draw stable branches as solid lines, and unstable ones as dashed lines.",
+                    "wrong-stability",
+                )
+            are_solid = {line.get_linestyle() == "-" for line in lines if _passes_through(line.get_xydata(), density)}
             if are_solid and is_stable not in are_solid:
                 raise Wrong(
                     f"Your curve is right, but its {name} branch is drawn as {'unstable' if is_stable else 'stable'}. "

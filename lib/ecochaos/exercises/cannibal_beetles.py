@@ -225,7 +225,12 @@ def _lattice_cases(rng: np.random.Generator) -> list[Inputs]:
     start = {"L0": range(100, 260), "P0": range(3, 40), "A0": range(50, 99)}
     cycling = cases(10, **start, b=(5, 11), c_pa=(0.02, 0.3))
     dying = cases(1, **start, b=(0.2, 0.4), c_pa=(0.2, 0.5))
-    return [*cycling(rng), *dying(rng), {"L0": 250, "P0": 5, "A0": 100, "b": B, "c_pa": 0.35}]
+    chosen = [
+        {"L0": 250, "P0": 5, "A0": 100, "b": B, "c_pa": 0.35},
+        {"L0": 200, "P0": 0, "A0": 0, "b": B, "c_pa": 0.5},  # the usual start reaches another period
+        {"L0": 250, "P0": 5, "A0": 100, "b": 10.0, "c_pa": 0.034},  # a long cycle, of 79 steps
+    ]
+    return [*cycling(rng), *dying(rng), *chosen]
 
 
 stage_matrix = Exercise(
@@ -353,7 +358,8 @@ beetle_diagram = Exercise(
         Mistake(
             "larvae-only",
             [Cloud("the larvae", partial(_diagram, (1, 0, 0)))],
-            "Your plot shows the larvae by themselves. Add the three stages together, and plot their total.",
+            "Your dots include the counts of a single stage, where we want the total L + P + A. Do you plot the larvae "
+            "alone, or each stage separately? Note that + adds arrays entry by entry, but joins lists end to end.",
         ),
         Mistake(
             "no-transient",

@@ -93,6 +93,7 @@ def _cycle_cases(rng: np.random.Generator) -> list[Inputs]:
         cases(1, model=competing_predator, r=(3.79, 3.81), c=(0.27, 0.29)),
         cases(1, model=independent_predator, r=(6.3, 6.6), c=(0.5, 3)),  # x stays at 0 while y goes round a 2-cycle
         cases(1, model=independent_predator, r=3.73, c=0.58),  # the longest cycle that the task allows
+        cases(1, model=independent_predator, r=3.74, c=0.658),  # and one of 51 steps, which is too long
         cases(1, model=pure_predator, r=2.9945, c=1.0),  # a dying spiral, whose steps are down to 3e-7
         cases(1, model=pure_predator, r=2.996, c=1.0),  # and one whose steps are still 7e-6
     ]
@@ -113,7 +114,8 @@ def _calming_appetite(r: float) -> float:
 
 
 def _calming_cases(rng: np.random.Generator) -> list[Inputs]:
-    return [at for span in [(3.4, 3.5), (3.6, 3.7), (3.8, 3.9)] for at in cases(1, r=span)(rng)]
+    """In the middle span the edge is a little above 0.5, so a search in steps of 0.05 overshoots it."""
+    return [at for span in [(3.4, 3.5), (3.6, 3.63), (3.8, 3.9)] for at in cases(1, r=span)(rng)]
 
 
 def _comes_to_rest(r: float, c: float) -> bool:
@@ -630,8 +632,8 @@ exclusion_boundary = Exercise(
 
 calming_appetite = Exercise(
     "calming_appetite",
-    # The task's 0.02, and a little for slow settling: a finite run finds the edge slightly above the exact one.
-    Function(_calming_appetite, _calming_cases, tolerance=0.021),
+    # The task's 0.02, and a little for slow settling: ec.sweep finds the edge up to 0.0026 above the exact one.
+    Function(_calming_appetite, _calming_cases, tolerance=0.023),
     mistakes=[
         Mistake(
             "upper-end",

@@ -275,10 +275,28 @@ def _fractions_of_totals(*arguments: Any) -> np.ndarray:
     return np.asarray(cannibals / everyone)
 
 
+def _fractions_carried_on(c_values: Any, r_values: Any, p: float, transient: int, steps: int) -> np.ndarray:
+    table = np.zeros((len(c_values), len(r_values)))
+    for j, c in enumerate(c_values.tolist()):
+        x, y = 0.1, 0.0
+        for k, r in enumerate(r_values.tolist()):
+            for i in range(transient + steps):
+                births = r * x * (1 - x - y)
+                x, y = (1 - p) * births - c * y, p * births + r * x * y
+                if x < 1e-12:
+                    table[j, k] = np.nan
+                    break
+                if i >= transient:
+                    table[j, k] += y / (x + y)
+    return table / steps
+
+
 def _fractions_cases(rng: np.random.Generator) -> list[Inputs]:
     """No cell is chaotic or nearly extinct. Later grids have both kinds of death, a slow invasion, and wide swings.
 
-    The last counts only a few generations at a fixed point, where one term too many or too few shows.
+    One counts only a few generations at a fixed point, where one term too many or too few shows. In the last, the
+    cannibals invade during the counted generations, so the start and the length of the transient show. Its first
+    column dwindles to well below 1e-6, but stays above 1e-12.
     """
     grids: list[Inputs] = [
         {
@@ -295,7 +313,14 @@ def _fractions_cases(rng: np.random.Generator) -> list[Inputs]:
             ((0.4, 0.58, 2), (2.85, 2.87, 2), 0.001),
         ]
     ]
-    return [*grids, {**grids[0], "steps": 9}]
+    unsettled = {
+        "c_values": _axis(rng, 0.1, 0.3, 2),
+        "r_values": np.append(0.97, _axis(rng, 2.1, 2.18, 2)),
+        "p": 1e-6,
+        "transient": int(rng.integers(10, 20)),
+        "steps": int(rng.integers(500, 550)),
+    }
+    return [*grids, {**grids[0], "steps": 9}, unsettled]
 
 
 def _slices(fractions: Callable[..., np.ndarray]) -> list[Curve]:
@@ -361,7 +386,9 @@ def _fraction_cases(rng: np.random.Generator) -> list[Inputs]:
     slow = cases(1, c=(0.1, 0.3), r=(2.08, 2.12), p=1e-6, **counts)
     steady = cases(2, c=(0.2, 1.0), r=(1.5, 2.3), p=(0.05, 0.1), **counts)
     few = cases(1, c=(0.2, 0.8), r=(1.7, 2.2), p=0.1, transient=400, steps=9)  # where a miscount shows
-    return [*swinging(rng), *slow(rng), *steady(rng), *few(rng)]
+    # The cannibals invade during the counted generations, so the start and both counts show.
+    unsettled = cases(1, c=(0.1, 0.3), r=(2.1, 2.2), p=1e-6, transient=range(10, 20), steps=range(500, 550))
+    return [*swinging(rng), *slow(rng), *steady(rng), *few(rng), *unsettled(rng)]
 
 
 def _change_in_x(fraction: float, r: float, c: float) -> float:
@@ -504,6 +531,12 @@ fraction_sweep = Exercise(
             "ratio-of-means",
             _fractions_of_totals,
             "You add up the animals first and divide afterwards. Find the share in each generation, and average that.",
+        ),
+        Mistake(
+            "carried-start",
+            _fractions_carried_on,
+            "Only the first cell of each row starts from (0.1, 0). The others carry on from where their neighbour "
+            "ended. Do you set x and y inside both loops?",
         ),
         Mistake("odds", _mean_odds, "You average y/x. The cannibals' share of all the animals is y / (x + y)."),
         Mistake(

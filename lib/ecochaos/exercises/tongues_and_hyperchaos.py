@@ -47,9 +47,9 @@ def _rotation(states: np.ndarray) -> float:
 
 def _rotation_cases(rng: np.random.Generator) -> list[Inputs]:
     """Return orbits of model 3, and uneven steps round an ellipse, of which some take more than half a turn."""
-    orbits = [_states(3000, **at) for at in cases(3, c=(0.6, 1.0), r=(3.65, 3.72))(rng)]
+    orbits = [_states(**at) for at in cases(3, c=(0.6, 1.0), r=(3.65, 3.72), steps=range(2500, 3500))(rng)]
     for hop in (rng.uniform(0.1, 0.3), rng.uniform(0.65, 0.85)):
-        phase = 2 * np.pi * hop * np.arange(3001)
+        phase = 2 * np.pi * hop * np.arange(rng.integers(3500, 5000))
         angle = phase + 0.2 * np.sin(phase)
         orbits.append(np.column_stack([0.6 + 0.3 * np.cos(angle), 0.2 + 0.1 * np.sin(angle + 0.5)]))
     return [{"states": states} for states in orbits]
@@ -136,7 +136,15 @@ def _own_exponents(states: np.ndarray, r: float) -> np.ndarray:
 
 
 def _harmless_cases(rng: np.random.Generator) -> list[Inputs]:
-    return [{"states": _states(10_000, p=0, c=0, start=(0.1, 0.1), **at), **at} for at in cases(4, r=(3.6, 3.98))(rng)]
+    """The orbits differ in length. In the last, leaving out the first rows as a transient changes the result."""
+    found: list[Inputs] = []
+    while len(found) < 4:
+        (at,) = cases(1, r=(3.6, 3.98), steps=range(7000, 12_000))(rng)
+        states = _states(p=0, c=0, start=(0.1, 0.1), **at)
+        change = _own_exponents(states[1000:], at["r"]) - _own_exponents(states, at["r"])
+        if len(found) < 3 or np.abs(change).max() > 3e-3:
+            found.append({"states": states, "r": at["r"]})
+    return found
 
 
 def _exponents(answer: Any, steps: int = 10**5) -> np.ndarray:
@@ -462,8 +470,8 @@ jump_point = Exercise(
         Mistake(
             "first-value",
             lambda c: 3.925,
-            "You find a lean generation at the very first r. Are you counting the transient? "
-            "Or is p = 0, so that no predators ever appear?",
+            "You always return the bottom of the range, or nearly. Is your test for a lean generation true at every "
+            "r? It would be if you counted the transient, or if p were 0, so that no predators ever appeared.",
         ),
         Mistake(
             "last-value",

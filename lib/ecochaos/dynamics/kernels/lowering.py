@@ -67,7 +67,7 @@ def lane_function(tape: str, bounded: int = 0, least: float = 0.0) -> Inline:
     together = min(2 ** int(math.log2(8 / len(moving))), LANES // WIDTH) if is_short else 1
 
     def write(builder: Builder, lanes: ir.Value, count: ir.Value, steps: ir.Value) -> ir.Value:
-        data, _ = builder.unpack(lanes)
+        data = builder.bitcast(builder.unpack(lanes)[0], ir.VectorType(DOUBLE, WIDTH).as_pointer())
         groups = builder.add(builder.udiv(builder.sub(count, WORD(1)), WORD(WIDTH * together)), WORD(1))
         marks = cgutils.alloca_once_value(builder, ir.VectorType(WORD, WIDTH)(None))
 

@@ -14,13 +14,12 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from ecochaos.dynamics.kernels.constants import LANES
-from ecochaos.dynamics.kernels.simd import DOUBLE, WIDTH, WORD, Block, Vector
+from ecochaos.dynamics.kernels.simd import WIDTH, WORD, Block, Vector
 from ecochaos.dynamics.kernels.translate import loop_note
 
 
 def _place(builder: ir.IRBuilder, array: ir.Value, column: int, index: ir.Value) -> ir.Value:
-    vectors = builder.bitcast(array, ir.VectorType(DOUBLE, WIDTH).as_pointer())
-    return builder.gep(vectors, [builder.add(index, WORD(column * LANES // WIDTH))])
+    return builder.gep(array, [builder.add(index, WORD(column * LANES // WIDTH))])
 
 
 class Registers(Block):

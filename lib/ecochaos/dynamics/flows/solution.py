@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecochaos.dynamics.arguments import number
-from ecochaos.dynamics.kernels.constants import ABSENT, CORNERED, ESCAPE, LOG, LOST, PLAIN, SWITCHED, TRACE
+from ecochaos.dynamics.kernels.constants import ABSENT, CORNERED, ESCAPE, LOG, LOST, PLAIN, RAREST, SWITCHED, TRACE
 from ecochaos.dynamics.regimes import Outcome
 from ecochaos.dynamics.systems import Flow
 
@@ -101,6 +101,13 @@ class Solution:
                 levels = -ESCAPE if floor is None else floor, ESCAPE, -math.inf if awaited else TRACE
             limits[:, i] = *levels, self.tolerance * self.slack[i]
         return limits
+
+    def absolute_errors(self, usual: np.ndarray, rate: np.ndarray) -> np.ndarray:
+        """Return the `usual` absolute tolerances, with those of rare compartments cut in proportion."""
+        sizes = np.maximum(np.abs(self.y[: self.size]), 1e-7 * self.horizon * rate)  # an inflow may have just begun
+        rarity = (np.reshape(self.kernel.SIPHONS, (self.size, -1)) * sizes).max(axis=1)
+        strict = np.where(rarity > 0, 1e-3 * self.tolerance * np.maximum(rarity, RAREST), np.inf)
+        return np.append(np.minimum(usual[: self.size], strict), usual[self.size :])
 
     def lose(self, species: int) -> None:
         """Remove a species for good."""

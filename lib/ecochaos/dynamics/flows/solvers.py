@@ -28,7 +28,7 @@ def steps(solution: Solution, until: float, method: str = "LSODA") -> Iterator[C
 
 
 def _smooth_steps(solution: Solution, until: float, method: str) -> Iterator[Callable[[], Between]]:
-    """Take steps with one solver, which serves until a switch or the loss of a species."""
+    """Take steps with one solver, which serves until a switch, the loss of a species or a change of scale."""
 
     def standing_still() -> Between:
         return lambda times: np.multiply.outer(solution.y, np.ones_like(times))
@@ -42,7 +42,8 @@ def _smooth_steps(solution: Solution, until: float, method: str) -> Iterator[Cal
     if not np.isfinite(rate).all():
         solution.outcome = Outcome.DIVERGED
         return
-    solver = Stepper(solution, until, method, limits[3], METHODS[method] and len(solution.y) == size)
+    errors = solution.absolute_errors(limits[3], rate)
+    solver = Stepper(solution, until, method, errors, METHODS[method] and len(solution.y) == size)
     while solver.t < until:
         began, before = solution.t, rate
         if not solver.step():
@@ -79,6 +80,9 @@ def _smooth_steps(solution: Solution, until: float, method: str) -> Iterator[Cal
                 solution.outcome = Outcome.EXTINCT
             yield standing_still
         if falling.any() or solution.outcome or crossed is not None:
+            return
+        scale = solution.absolute_errors(limits[3], rate) / errors if solution.kernel.HAS_COMPARTMENTS else 1
+        if np.abs(np.log10(scale)).max() > 3:
             return
 
 

@@ -11,4 +11,5 @@ SWITCHED, CORNERED, CHATTERING = range(3)  # what came of a flow's last switch
 
 TRACE = 1e-12  # a population model is extinct once every species is below this
 STILL = 1e-75  # a flow's population is never taken to be quite 0, and so a rate below this is no movement
+RAREST = 1e-180  # compartments keep their digits down to this
 ESCAPE = 1e100  # an orbit has diverged once any value is beyond this; its cube still fits in a float

@@ -9,11 +9,20 @@ import numpy as np
 
 if TYPE_CHECKING:
     from ecochaos.dynamics.kernels.arithmetic import Max, Min, sign
-    from ecochaos.dynamics.kernels.constants import DOUBTFUL, DYING, ESCAPING, PAUSED, REFUSED, STILL, SWITCHED
+    from ecochaos.dynamics.kernels.constants import DOUBTFUL, DYING, ESCAPING, PAUSED, RAREST, REFUSED, STILL, SWITCHED
     from ecochaos.dynamics.kernels.crossings import cross
     from ecochaos.dynamics.kernels.fields import field
     from ecochaos.dynamics.kernels.frames import orthonormalise
-    from ecochaos.dynamics.kernels.generated import HAS_FLOOR, HAS_SURFACES, INTEGRALS, SIZE, SWITCHES, entry
+    from ecochaos.dynamics.kernels.generated import (
+        HAS_COMPARTMENTS,
+        HAS_FLOOR,
+        HAS_SURFACES,
+        INTEGRALS,
+        SIPHONS,
+        SIZE,
+        SWITCHES,
+        entry,
+    )
     from ecochaos.dynamics.kernels.locating import (
         FIFTH,
         LAST,
@@ -41,7 +50,11 @@ def step_error(
         for j in range(LAST + 1):
             a += tableau[FIFTH, j] * stages[j, i]
             b += tableau[THIRD, j] * stages[j, i]
-        allowed = slack[i] + tolerance * Max(abs(y[i]), abs(stages[TRIAL, i]))
+        rarity = 0.0
+        for j in range(SIZE if HAS_COMPARTMENTS and i < SIZE else 0):
+            rarity = Max(rarity, Max(abs(y[j]), abs(stages[TRIAL, j])) if SIPHONS[i * SIZE + j] else 0.0)
+        allowed = Min(slack[i], 1e-3 * tolerance * Max(rarity, RAREST)) if rarity else slack[i]
+        allowed += tolerance * Max(abs(y[i]), abs(stages[TRIAL, i]))
         fifth += (a / allowed) ** 2
         third += (b / allowed) ** 2
     return h * fifth / ((fifth + 0.01 * third) * len(y) + 1e-300) ** 0.5
@@ -124,7 +137,7 @@ def integrate(
             stages[NEXT, i], stages[NEXT_RATE, i] = stages[TRIAL, i], stages[LAST, i]
         for i in range(SIZE):
             before, after = stages[0, i], stages[NEXT_RATE, i]
-            if before != 0 and before * after <= 0:
+            if before != 0 and sign(before) != sign(after):
                 turns[found, 0], turns[found, 1], turns[found, 3] = t + h, i, stages[NEXT, i]
                 turns[found, 2] = 1.0 if before > 0 else -1.0
                 noise = 10 * (limits[SLACK, i] + tolerance * abs(y[i]))

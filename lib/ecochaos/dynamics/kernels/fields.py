@@ -12,7 +12,9 @@ import numpy as np
 if TYPE_CHECKING:
     from ecochaos.dynamics.kernels.arithmetic import add
     from ecochaos.dynamics.kernels.constants import LOG, LOST, PLAIN, STILL
+    from ecochaos.dynamics.kernels.frames import turn_by_columns
     from ecochaos.dynamics.kernels.generated import (
+        HAS_COMPARTMENTS,
         HAS_FLOOR,
         HAS_SURFACES,
         INTEGRALS,
@@ -147,6 +149,9 @@ def field(t: float, y: np.ndarray, k: np.ndarray, mode: np.ndarray, work: np.nda
             for m in range(SIZE):
                 total += work[i * SIZE + m] * y[SIZE + m * SIZE + j]
             work[image + i * SIZE + j], out[SIZE + i * SIZE + j] = total, 0.0
+    if HAS_COMPARTMENTS:
+        turn_by_columns(y[SIZE:], work[image:], work, out[SIZE:])
+        return
     for i in range(SIZE):
         for j in range(i + 1):
             total = 0.0

@@ -1,4 +1,4 @@
-"""Keeps a flow's tangent frame orthonormal, and carries it across a switching surface."""
+"""Turns a flow's tangent frame, keeps it orthonormal, and carries it across a switching surface."""
 
 import math
 from typing import TYPE_CHECKING
@@ -40,6 +40,43 @@ def orthonormalise(y: np.ndarray, k: np.ndarray, spare: np.ndarray) -> int:
         for i in range(SIZE):
             frame[i * columns + j] /= math.sqrt(square)
     return end
+
+
+def subtract_product(image: np.ndarray, frame: np.ndarray, b: np.ndarray, out: np.ndarray) -> float:
+    """Fill `out` with the matrix `image - frame @ b`, and return the sum of its entries' sizes."""
+    size = 0.0
+    for i in range(SIZE):
+        for j in range(SIZE):
+            total = image[i * SIZE + j]
+            for m in range(SIZE):
+                total -= frame[i * SIZE + m] * b[m * SIZE + j]
+            out[i * SIZE + j] = total
+            size += abs(total)
+    return size
+
+
+def turn_by_columns(frame: np.ndarray, image: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+    """Fill `out` with the rates at which a frame Q turns and stretches, given its `image` JQ.
+
+    A rare compartment's share of a tangent is tiny, and yet sets the time of the next outbreak. Turning by a skew
+    matrix would round it away. This is the same motion written as JQ - QU, with U upper triangular, so that a column
+    depends only on those before it. It is stable only if QB = JQ exactly, so B = Q'JQ is refined for the frame's drift.
+    """
+    whole = 0.0
+    for i in range(SIZE * SIZE):
+        b[i], out[i], whole = 0.0, image[i], whole + abs(image[i])
+    for _ in range(30):
+        for i in range(SIZE):
+            for j in range(SIZE):
+                for m in range(SIZE):
+                    b[i * SIZE + j] += frame[m * SIZE + i] * out[m * SIZE + j]
+        if not subtract_product(image, frame, b, out) > 2e-15 * whole:
+            break
+    for j in range(SIZE):  # from B to U
+        out[SIZE * SIZE + j] = b[j * SIZE + j]
+        for i in range(j):
+            b[i * SIZE + j], b[j * SIZE + i] = b[i * SIZE + j] + b[j * SIZE + i], 0.0
+    subtract_product(image, frame, b, out)
 
 
 @rare

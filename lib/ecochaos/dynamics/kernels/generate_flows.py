@@ -3,35 +3,10 @@
 import sympy as sp
 
 from ecochaos.dynamics.formulas import Formula, derivative
+from ecochaos.dynamics.kernels.compartments import per_capita, siphons
 from ecochaos.dynamics.kernels.generate import as_tuple, code, local_names, with_shared_calls
 from ecochaos.dynamics.kernels.generate_switches import TIME, Switches
 from ecochaos.dynamics.systems import System
-
-
-def per_capita(rate: sp.Expr, species: sp.Symbol) -> sp.Expr | None:
-    """Return rate/species if the species is a factor of its rate, so that it can never reach zero. Otherwise None."""
-
-    def divide(expr: sp.Expr) -> sp.Expr | None:
-        if expr.is_zero:
-            return expr
-        if isinstance(expr, sp.Piecewise):
-            pieces = [(divide(value), condition) for value, condition in expr.args]
-            return None if any(value is None for value, _ in pieces) else sp.Piecewise(*pieces)
-        if expr.is_Add:
-            terms = list(map(divide, expr.args))
-            return None if None in terms else sp.Add(*terms)
-        if expr.is_Mul:
-            for i, factor in enumerate(expr.args):
-                if (rest := divide(factor)) is not None:
-                    return sp.Mul(*expr.args[:i], rest, *expr.args[i + 1 :])
-        base, power = expr.as_base_exp()
-        return species ** (power - 1) if base == species and (power - 1).is_negative is not True else None
-
-    if rate.is_zero or (result := divide(rate)) is None:
-        return None
-    # x*(a - h/x) only looks the part. An exponential or a logarithm, as in Gompertz's law, is no such pole.
-    plain = result.xreplace({call: sp.Dummy() for call in result.atoms(sp.exp, sp.log)})
-    return None if plain.subs(species, 0).has(sp.zoo, sp.nan) else result
 
 
 def flow_source(model: System, mean: str | None = None) -> str:
@@ -46,24 +21,30 @@ def flow_source(model: System, mean: str | None = None) -> str:
     shares = [per_capita(formula.expr, symbol) for formula, symbol in zip(formulas, symbols, strict=True)]
     rates = [whole if share is None else Formula(share) for whole, share in zip(formulas, shares, strict=True)]
     shared, slopes = with_shared_calls((derivative(rate.expr, symbol) for rate in rates for symbol in symbols), names)
+    groups = siphons([formula.expr for formula in formulas], symbols)
 
-    def decoded(plain: str) -> str:
-        logged = f"exp(Max(y[#], -460.0)) if mode[#] >= LOG else {plain}"
-        return as_tuple((plain if share is None else logged).replace("#", str(i)) for i, share in enumerate(shares))
+    def decoded(floored: bool) -> str:
+        def one(i: int) -> str:
+            plain = f"Max(y[{i}], {1e-200 if groups[i] else 1e-100})" if floored else f"y[{i}]"
+            return plain if shares[i] is None else f"exp(Max(y[{i}], -460.0)) if mode[{i}] >= LOG else {plain}"
+
+        return as_tuple(map(one, range(len(symbols))))
 
     return f"""
 SIZE = {len(symbols)}
 HAS_FLOOR = {model.floor is not None}
 PER_CAPITA = {tuple(share is not None for share in shares)}
+HAS_COMPARTMENTS = {any(groups)}
+SIPHONS = {tuple(j in group for group in groups for j in range(len(symbols)))}
 IMMIGRATES = {tuple(model.floor is not None and _immigrates(formula.expr, symbols) for formula in model._formulas)}
 INTEGRALS = {2 * len(averaged)}
 PARAMETERS = {len(model.parameters)}
 
 def coordinates(y, mode):
-    return {decoded("y[#]")}
+    return {decoded(False)}
 
 def populations(y, mode):
-    return {decoded("y[#]" if model.floor is None else "Max(y[#], 1e-100)")}
+    return {decoded(model.floor is not None)}
 
 def rates(x, k, t):
     return {as_tuple(code(rate.tree, names) for rate in rates + averaged)}

@@ -59,6 +59,8 @@ def interior_tangents(lanes: np.ndarray, count: int, steps: int) -> bool:
 # Only for a flow.
 
 PER_CAPITA: tuple[bool, ...]
+HAS_COMPARTMENTS: bool
+SIPHONS: tuple[bool, ...]  # row by row, the compartments with which each variable becomes rare
 IMMIGRATES: tuple[bool, ...]  # whether a species may arrive later, even if all are gone
 INTEGRALS: int  # 2 if a mean is wanted: its integral, and the time for which it had no value. Otherwise 0.
 PARAMETERS: int  # how many there are. In `k`, each switch's branch follows them.

@@ -104,6 +104,9 @@ def check(*texts, name=None, **given):
         ("level = 2*a/(2*b)", "term", "`2*a/(2*b)`"),
         (LOOP.replace("x = a*x/(1 + b*x)", "x = a*x/(1 + b*x) if x < 1 else x"), "extra-test", "`x < 1`"),
         ("pair = [-a/b, a + 7*b]", "sign", "your answer for N right"),
+        ("level = 2*(a - 1)/b", "factor", "`2*(a - 1)/b`"),
+        ("peak = 4*a/(2*b + 2*a*b + 2)", "constant", "`4*a/(2*b + 2*a*b + 2)`"),
+        ("grows = (a*b*b > b*b) & (a < 3)", "factor", "`a*b*b > b*b`"),
         ("grows = (a/b > 1) & (a < 3)", "operator", "`a/b`"),
         ("grows = (a*b > 1) | (a < 3)", "operator", "|"),
         (LOOP.replace("(1 + b*x)", "1 + b*x"), "bracket", "`a*x/1 + b*x`"),
@@ -168,6 +171,15 @@ def test_what_holds_only_in_the_smallest_cases_is_not_claimed(answer):
 
 def test_a_broken_fact_says_more_than_a_term_that_the_learner_never_wrote():
     assert "One year should leave it unchanged" in str(check(level=(-a - 1) / b))
+
+
+def test_a_function_is_never_told_that_an_argument_should_not_matter(monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    capped = Function(lambda a, b: a + max(b, 5), cases(4, **RATES))
+    space = {"lesson": Lesson("test", Exercise("f", capped, hints=[])), "f": lambda a, b: np.sin(a * b)}
+    with pytest.raises(CheckFailed) as failure:
+        exec("lesson.check('f')", space)
+    assert "should not" not in str(failure.value)
 
 
 def test_a_crash_keeps_its_cause_and_gains_a_place():

@@ -114,3 +114,10 @@ def test_a_right_line_or_a_loop_is_not_taken_for_the_attempt_at_a_missing_curve(
     ax.plot(*bystander, X, 10 + X * (4 - X) + X)
     with pytest.raises(CheckFailed, match="the hump. The nearest that you drew is too high at 4, where it has 14"):
         exec("lesson.check('ax')", {"ax": ax, "lesson": Lesson("trial", Exercise("ax", kind, hints=[]))})
+
+
+def test_a_curve_of_nan_is_not_told_to_change_its_range():
+    ax = plt.subplots()[1]
+    ax.plot(X, X * np.nan, [0, 1], [9, 9])
+    with pytest.raises(CheckFailed, match="are nan"):
+        exec("lesson.check('ax')", {"ax": ax, "lesson": Lesson("trial", Exercise("ax", PORTRAIT, hints=[]))})

@@ -147,15 +147,19 @@ def _nearest_miss(trace: Trace, drawn: Iterable[Stroke]) -> str:
     across, up = _finite(trace.rows).T
     if isinstance(trace, Cloud) or len(across) < 3 or not (np.diff(across) > 0).all():
         return ""
-    misses = []
-    for points in (_finite(stroke.points) for stroke in drawn):
+    misses, span = [], f"from about {across[0]:.3g} to {across[-1]:.3g} on the horizontal axis"
+    advice = f"Check its formula and its values, and that it runs {span}."
+    for stroke in drawn:
+        if np.isnan(stroke.points[:, 1]).mean() > 0.5:
+            advice = "Most values of something that you drew are nan, so it does not show. Check its parameters."
+        points = _finite(stroke.points)
         inside = points[(across[0] <= points[:, 0]) & (points[:, 0] <= across[-1])]
         is_graph = (np.diff(points[:, 0]) >= 0).all() or (np.diff(points[:, 0]) <= 0).all()  # and not an orbit
         if is_graph and len(inside) > 4 and np.ptp(inside[:, 0]) > 0.5 * np.ptp(across):
             gaps = inside[:, 1] - np.interp(inside[:, 0], across, up)
             misses.append((np.median(np.abs(gaps)), *inside[np.abs(gaps).argmax()], gaps[np.abs(gaps).argmax()]))
     if not misses:
-        return f"It should run from about {across[0]:.3g} to {across[-1]:.3g} on the horizontal axis."
+        return advice
     _, x, y, gap = min(misses)
     way = "high" if gap > 0 else "low"
     return f"The nearest that you drew is too {way} at {x:.3g}, where it has {y:.3g}. Check its formula and parameters."

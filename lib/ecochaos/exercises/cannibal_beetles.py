@@ -551,7 +551,8 @@ parasitoid_determinant = Exercise(
         Mistake(
             "diagonal-only",
             sp.log(r) / (r - 1),
-            "That is the product of the diagonal entries alone. Have you subtracted the product of the other two?",
+            "Your determinant is too small, and equals the product of the right diagonal entries. Is the product of "
+            "the other two subtracted? If it is, check the H* that you put in.",
         ),
         Mistake(
             "sign-in-determinant",

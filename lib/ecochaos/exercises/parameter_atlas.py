@@ -361,7 +361,8 @@ def _has_period_eleven(answer: Any) -> None:
     if run.period != 11:
         found = f"has period {run.period}" if run.period else f"is {run.regime.name.lower()}"
         found = "has not closed" if run.regime == ec.Regime.PERIODIC and not run.period else found
-        raise Wrong(f"At that point the orbit {found}. Did you round c or r? The bands of period 11 are thin.")
+        advice = "Check that c and r belong to the cell that you found, and keep their digits: the bands are thin."
+        raise Wrong(f"At that point the orbit {found}. {advice}")
 
 
 def _fraction(c: float, r: float, p: float, transient: int, steps: int) -> float:

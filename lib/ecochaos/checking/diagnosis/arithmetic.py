@@ -63,10 +63,13 @@ def _terms(source: Source) -> list[Any]:
 
 
 def _product(source: Source, node: Any) -> Any:
-    """Return the whole product of which a node is a factor. Which of its factors is at fault cannot be told."""
+    """Return the whole product of which a node is a factor. Which of its factors is at fault cannot be told.
+
+    Nor can the side of an inequality.
+    """
     while _sign(source.parent[node]) in ("*", "/"):
         node = source.parent[node]
-    return node
+    return source.parent[node] if isinstance(source.parent[node], ast.Compare) else node
 
 
 def _scalable(source: Source) -> list[Any]:
@@ -179,8 +182,11 @@ def numbers(source: Source) -> Iterator[Edit]:
         for exact in (Fraction(value).limit_denominator(12), math.pi, 2 * math.pi, math.e, math.log(2), math.sqrt(2)):
             if 1e-9 < abs(exact - value) < 0.012 * value:
                 yield source.edit("rounded", node, repr(float(exact)))
+        whole = _product(source, node)  # the same change could as well be made to a bracket beside it
+        is_shared = _sign(source.parent[node]) in ("*", "/") and any(_sign(n) in ("+", "-") for n in ast.walk(whole))
+        slip, focus = ("constant", whole) if is_shared else ("number", node)
         for new in dict.fromkeys([value * 10, value / 10, value * 2, value / 2, value + 1, value - 1, 1 - value]):
-            yield source.edit("number", node, f"{new:.12g}")
+            yield source.edit(slip, node, f"{new:.12g}", focus)
 
 
 def constants(source: Source) -> Iterator[Edit]:

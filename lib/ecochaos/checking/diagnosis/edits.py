@@ -25,6 +25,7 @@ SLIPS = {
     "name": "Check that this is the quantity that you mean: {}",
     "order": "Check the order of the parts of {}",
     "number": "Check the number {}",
+    "constant": "Check the numerical factors in {}",
     "rounded": "Keep the exact value in place of the rounded number {}",
     "range": "Check the start and the end of {}",
     "index": "Check the index in {}",

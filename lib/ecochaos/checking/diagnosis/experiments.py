@@ -75,7 +75,8 @@ def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
         yield Clue("ignored-input", f"{part.subject} does not change with {listed(ignored, 'or')}, but it should.")
     if not trial.kind.is_exact or trial.kind.unordered:
         return
-    if needless := [name for name in tried if name in moved["got"] - moved["wanted"]]:
+    needless = [name for name in tried if name in moved["got"] - moved["wanted"]]
+    if needless and isinstance(trial.kind, Formula):  # a right function may need an argument that seldom shows
         yield Clue("needless-input", f"{part.subject} changes with {listed(needless, 'and')}, but it should not.")
     if len(tried) == len(trial.inputs[0]):
         for what, words in sorted([("ratio", "a factor"), ("gap", "an amount")], key=lambda pair: len(moved[pair[0]])):

@@ -205,7 +205,8 @@ class _Search:
         return clock.attempt(lambda: self._judge.confirm(self._lines.run(text))) or ""
 
     def _describe(self, source: Source, edits: list[Edit], mended: str) -> Clue:
-        first, *rivals = edits
+        # Of the edits that mend one part, a wide one may well spoil what is right in the others.
+        first, *rivals = edits if mended == _WHOLE else [min(edits, key=lambda edit: len(source[edit.focus]))]
         around = source.parent[first.focus] if isinstance(first.focus, ast.Name | ast.Constant) else first.focus
         apart = [rival for rival in rivals if not source.overlap(around, rival.focus)]
         slip, term = first.slip, source.quote(first.focus, self._lines.is_typed)

@@ -140,3 +140,17 @@ def test_curves_run_from_one_bifurcation_to_the_next(model, span, ends):
 def test_a_branch_that_cannot_be_followed_is_named(rate):
     with pytest.warns(UserWarning, match=r"through \(0\) at b = .* is left out"):
         assert not ec.branches(flow(rate), b=(0.5, 1)).complete
+
+
+@pytest.mark.parametrize("u", [1e-2, 1e-4, 1e-6])
+def test_a_branch_that_runs_off_to_infinity_has_no_bifurcations_out_there(u):
+    strains = {"S": "0.02 - 500*S*I - b*S*J - 0.02*S", "I": "500*S*I - 50*I - u*I", "J": "b*S*J - 50*J + u*I"}
+    (found,) = ec.branches(ec.Flow(strains), u=u, b=(100, 800)).bifurcations
+    assert (found.kind, found.value) == ("transcritical", pytest.approx(500 * 50 / (50 + u), rel=1e-9))
+
+
+@pytest.mark.parametrize("span", [(0, 0.2), (0.001, 0.2), (0, 0.1), (0.02, 1)])
+def test_the_symmetry_of_two_patches_breaks_at_a_pitchfork_whatever_the_range(span):
+    patch = "0.1*{0}*({0}/300 - 1)*(1 - {0}/1000) + D*({1} - {0})".format
+    found = ec.branches(ec.Flow({"x": patch("x", "y"), "y": patch("y", "x")}, floor=0), D=span).bifurcations[-1]
+    assert (found.kind, found.value) == ("pitchfork", pytest.approx(0.1 * (1 - 300 / 1000) / 2))

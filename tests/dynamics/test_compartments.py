@@ -127,3 +127,16 @@ def test_an_inflow_that_rises_from_nothing_does_not_stall_the_solver(onset, infl
 def test_only_classes_that_become_rare_together_and_keep_their_digits_are_grouped(rates, expected):
     groups = siphons(list(ec.Flow(rates).equations.values()), list(map(sp.Symbol, rates)))
     assert ["".join(sorted(list(rates)[i] for i in group)) for group in groups] == expected
+
+
+def test_compartments_that_dwindle_steadily_are_not_alive():
+    """Malaria persists in Ross's model if m*0.15**2/(0.01*0.1) is above 1, that is if m is above 0.044."""
+    ross = ec.Flow({"x": "m*0.15*y*(1 - x) - 0.01*x", "y": "0.15*x*(1 - y) - 0.1*y"})
+    atlas = ec.sweep(ross, m=[0.01, 0.03, 0.06, 0.2], start=([0.001, 0.9], 0), time=1000)
+    assert (atlas.alive == np.reshape([False, False, True, True], (4, 1, 1))).all()
+
+
+def test_a_drug_that_falls_through_the_floor_is_not_lost_in_silence():
+    treated = ec.Flow({"B": "B*(1 - B/1e9) - 3*C/(1 + C)*B", "C": "20*(t % 8 < 0.5) - 0.3*C"}, (1e6, 0), floor=1)
+    with pytest.warns(UserWarning, match="C fell through the floor"):
+        ec.orbit(treated, time=24)

@@ -1,5 +1,6 @@
 """Orbits of flows, by SciPy's solvers."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -95,6 +96,10 @@ def orbit(
                 rows.extend(solution.decode(within()(due).T))
                 done += len(due)
 
+    for name in solution.lost if model.floor else ():
+        if solution.kernel.IMMIGRATES[column(model, name)]:
+            advice = "Its later inflows are ignored. If it is a drug or an immigrant, use floor=0."
+            warnings.warn(f"{name} fell through the floor, and is lost for good. {advice}", stacklevel=3)
     if solution.outcome and len(rows) == len(times) and times[-1] < last:
         times.append(last)
     clock = np.array(times) if samples is None else wanted

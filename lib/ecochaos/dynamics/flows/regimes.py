@@ -38,11 +38,13 @@ def classify(solution: Solution, states: np.ndarray, stretch: float, error: floa
 
 def survivors(solution: Solution, states: np.ndarray) -> np.ndarray:
     """Return which species are present in the last quarter of the time or due back, and not steadily dwindling."""
-    faintest, first, last = _faintest(solution), solution.watched_from, solution.t
-    alive = np.abs(solution.decode(states[-(len(states) // 4) :])).max(axis=0) >= faintest
+    faintest, first, last, quarter = _faintest(solution), solution.watched_from, solution.t, len(states) // 4
+    alive = np.abs(solution.decode(states[-quarter:])).max(axis=0) >= faintest
     for i, mode in enumerate(solution.mode.tolist()):
         turned, heights = solution.turning_points(i, first, last)
         trending = mode == TRENDING or (mode == LOG and _is_sinking(heights))
+        if mode == PLAIN and states[-1, i] > 0:
+            trending = bool(0 < states[-quarter:, i].max() < states[:quarter, i].min() and (heights > 0).all())
         if trending or (mode in (PLAIN, LOG) and not alive[i]):  # an outbreak may fall between the samples
             times, values = np.append(np.linspace(first, last, len(states)), turned), np.append(states[:, i], heights)
             seen = np.sort(times[np.abs(values) >= faintest[i] if mode == PLAIN else values >= np.log(faintest[i])])
@@ -50,7 +52,8 @@ def survivors(solution: Solution, states: np.ndarray) -> np.ndarray:
             alive[i] = len(seen) > 0 and last - seen[-1] <= max((last - first) / 4, 1.01 * longest_absence)
             if alive[i] and trending:
                 quarters = np.ceil(4 * (times - first) / (last - first) - 1e-9)
-                earlier, later = -np.diff([values[quarters == quarter].max() for quarter in (2, 3, 4)])
+                tops = np.array([values[quarters == number].max() for number in (2, 3, 4)])
+                earlier, later = -np.diff(np.log(tops.clip(1e-300)) if mode == PLAIN else tops)
                 alive[i] = not later > max(0.05, 0.6 * earlier)
     return alive
 

@@ -56,8 +56,10 @@ def _name(path: Continuation, a: Node, b: Node, node: Node, unstable: int) -> st
     size = np.maximum(*(np.abs(slopes(end.u - node.u)).max(axis=1) for end in (a, b))) + 1e-300
     left, _, right = np.linalg.svd(slopes(0 * point)[:, :-1] / size[:, None])
     w, v = left[:, -1] / size, np.append(right[-1], 0)
-    across, along = (w @ (slopes(h) - slopes(-h)) @ v for h in (1e-6 * v, 1e-6 * node.tangent))
-    if abs(across) > 1e-5 * abs(along):
+    chord = (b.u - a.u) / np.linalg.norm(b.u - a.u)
+    across, along = (w @ (slopes(h) - slopes(-h)) @ v for h in (1e-6 * v, 1e-6 * chord))
+    has_strayed = abs(node.tangent @ chord) < 0.99  # on to the other branch, a little way from the crossing
+    if abs(across) > (1e-4 if has_strayed else 1e-7) * abs(along) + 1e-14:
         return "transcritical"
     aside = path.residual.values(point + 0.05 * stretch * v) / size
     return "degenerate" if np.abs(aside).max() < 1e-11 else "pitchfork"  # a linear model has a whole line there

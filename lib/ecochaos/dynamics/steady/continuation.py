@@ -116,6 +116,8 @@ class Continuation:
                 and passes_through(np.array([last.u, node.u]), seed.u)
             ):
                 return [*nodes, seed]
+            if max(abs(last.tangent[-1]), abs(node.tangent[-1])) < 1e-11:
+                break  # it runs off to infinity at one value of the parameter, and from here on is only rounding
             nodes.append(node)
             if len(nodes) > _MOST_STEPS:
                 raise ArithmeticError("A branch winds too much to be followed. Choose a smaller range, or a region=.")

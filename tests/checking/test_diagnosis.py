@@ -107,6 +107,7 @@ def check(*texts, name=None, **given):
         ("level = 2*(a - 1)/b", "factor", "`2*(a - 1)/b`"),
         ("peak = 4*a/(2*b + 2*a*b + 2)", "constant", "`4*a/(2*b + 2*a*b + 2)`"),
         ("grows = (a*b*b > b*b) & (a < 3)", "factor", "`a*b*b > b*b`"),
+        ("grows = (a*b > 1) & (a < 3) & (b > a/4)", "extra-clause", "`b > a/4`"),
         ("grows = (a/b > 1) & (a < 3)", "operator", "`a/b`"),
         ("grows = (a*b > 1) | (a < 3)", "operator", "|"),
         (LOOP.replace("(1 + b*x)", "1 + b*x"), "bracket", "`a*x/1 + b*x`"),
@@ -136,7 +137,27 @@ def test_only_the_learners_own_words_are_quoted_so_no_fix_is_given():
 
 
 def test_where_two_places_would_do_both_are_named():
-    assert re.search(r"`a\*b`.* or else in `rest`", str(check("rest = a*b\npeak = a/(b - rest + 1)")))
+    assert re.search(
+        r"either of two places.*`a\*b`.* Or check the sign of `rest`", str(check("rest = a*b\npeak = a/(b - rest + 1)"))
+    )
+
+
+def test_in_code_too_a_second_place_is_named():
+    message = str(check(LOOP.replace("x = a*x/(1 + b*x)", "x = a*counts[i - 1]/(1 + b*counts[i - 1])")))
+    assert "`range(steps)`" in message and "`counts[i - 1]`" in message
+
+
+def test_a_bracket_that_would_leave_a_factor_of_one_is_no_repair():
+    space = {"lesson": Lesson("test", Exercise("x", Formula(1 + a - b, RATES), hints=[])), "a": a, "b": b}
+    exec("x = (1 + a)*(1 - b)", space)
+    with pytest.raises(CheckFailed) as failure:
+        exec("lesson.check('x')", space)
+    assert "brackets" not in str(failure.value)
+
+
+def test_an_argument_that_is_used_is_not_called_ignored(monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    assert "does not change" not in str(check(mean=lambda *given: np.floor(np.mean(recruits(*given))) + 0.5))
 
 
 def test_a_formula_with_no_cell_behind_it_is_searched_as_it_prints():

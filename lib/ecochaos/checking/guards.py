@@ -76,7 +76,8 @@ def time_limit() -> Iterator[None]:
                 watcher.join()
     except OutOfTime as stop:
         finished.set()
-        message = f"Your answer was still running after {TIME_LIMIT:g} seconds. Is there a loop that never ends?"
+        causes = "Is there a loop that never ends, or a wrong equation on which a solver crawls?"
+        message = f"Your answer was still running after {TIME_LIMIT:g} seconds. {causes}"
         raise Wrong(message, "too-slow", at=stop.at) from None
 
 

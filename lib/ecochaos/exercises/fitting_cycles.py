@@ -50,7 +50,11 @@ def _best_scale(counts: np.ndarray, shape: np.ndarray) -> float:
 
 
 def _pairs(second: str, rng: np.random.Generator) -> list[Inputs]:
-    return [{name: rng.lognormal(2, 1.2, size).round(2) + 0.1 for name in ("counts", second)} for size in (3, 4, 9, 20)]
+    """In the last two, the second array lies well above the counts, and then well below them."""
+    return [
+        {name: rng.lognormal(2 + gap * (name == second), 1.2, size).round(2) + 0.1 for name in ("counts", second)}
+        for size, gap in ((3, 0), (4, 0), (9, 3), (20, -2))
+    ]
 
 
 def _field(_: float, state: np.ndarray, a: float, c: float) -> tuple[float, float]:

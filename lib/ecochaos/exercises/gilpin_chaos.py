@@ -276,8 +276,8 @@ hopf_point = Exercise(
         Mistake(
             "invasion",
             1,
-            "That is the end of the range, where a few x1 can no longer invade. We want an imaginary pair, with all "
-            "three species present. If you searched, does your function change sign in the range?",
+            "That is the end of the range, and no Hopf bifurcation. If you searched, does your function change sign in "
+            "the range? It needs the equilibrium with all three species present, worked out afresh for each k.",
         ),
     ],
     facts=[

@@ -319,7 +319,8 @@ prey_alone_stable = Exercise(
         Mistake(
             "no-invaders",
             r < 3,
-            "That is when the prey recover from a change in their own numbers. What if a few predators arrive?",
+            "That is just when the prey recover from a change in their own numbers. It must also keep out a few "
+            "predators. If you have a condition for that, check it, since it excludes nothing more.",
         ),
         Mistake(
             "unfed-invaders",
@@ -355,7 +356,12 @@ predators_alone_stable = Exercise(
             PREY_INVASION < 1,
             "You only ask that the multipliers be below 1. Either of them can also leave the circle through -1.",
         ),
-        Mistake("no-invaders", r < 6, "That is when the predators hold steady by themselves. Can a few prey invade?"),
+        Mistake(
+            "no-invaders",
+            r < 6,
+            "That is just when the predators hold steady by themselves. It must also keep out a few prey. If you have "
+            "a condition for that, check it, since it excludes nothing more.",
+        ),
         Mistake(
             "as-printed",
             PRINTED_RULE,

@@ -423,8 +423,8 @@ classify = Exercise(
         Mistake(
             "no-root",
             edited(_classify, {"steps**-0.5": "1 / steps"}),
-            "Your margin is too narrow. Is its square root missing? Note that Python reads steps**-1/2 as "
-            "(steps**-1)/2.",
+            "Your margin is too narrow. It should be the whole of 1/sqrt(steps) on each side of 0. Note that Python "
+            "reads steps**-1/2 as (steps**-1)/2.",
         ),
         Mistake(
             "spread-first",

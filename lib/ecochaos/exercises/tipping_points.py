@@ -48,6 +48,11 @@ def _passes_through(points: Any, density: float) -> bool:
     return bool((abs(crossings - np.interp(density, densities, rates)) < 0.01).any())
 
 
+# Densities in the middle of each branch, and near each turn.
+_BRANCHES = [("middle", x, False) for x in (3.0, 1.3, 4.4)]
+_BRANCHES += [("lower", 0.6, True), ("upper", 7.0, True), ("lower", 1.0, True), ("upper", 5.2, True)]
+
+
 class _BudwormDiagram(Plot):
     """A plot whose branches are lines, which show their stability by their style."""
 
@@ -55,7 +60,7 @@ class _BudwormDiagram(Plot):
         super().mark(answer, mistakes, rng)
         lines = [line for ax in read_axes(answer) for line in ax.lines if line.get_linestyle() != "None"]
         drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
-        for name, density, is_stable in [("middle", 3.0, False), ("lower", 0.6, True), ("upper", 7.0, True)]:
+        for name, density, is_stable in _BRANCHES:
             if {stroke.has_line for stroke in drawn if _passes_through(stroke.points, density)} == {False}:
                 raise Wrong(
                     f"Your curve is right, but its {name} branch is drawn as dots. "
@@ -65,7 +70,8 @@ class _BudwormDiagram(Plot):
             are_solid = {line.get_linestyle() == "-" for line in lines if _passes_through(line.get_xydata(), density)}
             if are_solid and is_stable not in are_solid:
                 raise Wrong(
-                    f"Your curve is right, but its {name} branch is drawn as {'unstable' if is_stable else 'stable'}. "
+                    f"Your curve is right, but at x = {density:g} its {name} branch is drawn as "
+                    f"{'unstable' if is_stable else 'stable'}. "
                     "Do orbits approach it, or leave it? Draw stable branches solid, and unstable ones dashed.",
                     "wrong-stability",
                 )
@@ -410,7 +416,8 @@ smallest_release = Exercise(
         Mistake(
             "both-valleys",
             lambda m, y0: 1.0,
-            "Your result is always 1, the threshold of a single valley. Does your orbit use both m and y0?",
+            "Your result is always 1, the threshold of a single valley. Does your orbit use both m and y0, and do you "
+            "judge its fate by where it ends?",
         ),
     ],
     hints=[

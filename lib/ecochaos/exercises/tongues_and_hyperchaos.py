@@ -481,7 +481,7 @@ jump_point = Exercise(
         ),
     ],
     facts=[
-        Fact("The result should lie between 3.925 and 3.94.", lambda jump, at: 3.925 <= jump() <= 3.94),
+        Fact("The result should lie between 3.925 and 3.94.", lambda jump, at: 3.925 <= round(jump(), 9) <= 3.94),
         Fact(
             "At a birth rate 0.0015 below the result, the orbit should have no lean generation.",
             lambda jump, at: not _has_lean_generation(at.c, jump() - 0.0015),

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from ecochaos.checking.diagnosis.edits import Edit, Source
+from ecochaos.checking.diagnosis.program import parse
 
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.Mod: "%"}
 _SIGNS |= {ast.FloorDiv: "//", ast.MatMult: "@", ast.BitXor: "^", ast.BitAnd: "&", ast.BitOr: "|"}
@@ -104,6 +105,15 @@ def comparisons(source: Source) -> Iterator[Edit]:
             yield source.edit("operator", node, other.join(map(source.atom, node.values)))
 
 
+def clauses(source: Source) -> Iterator[Edit]:
+    """An inequality too many. Any other edit of it would only happen to switch it off."""
+    for node in source.nodes:
+        parent = source.parent[node]
+        is_listed = _sign(parent) == "&" or isinstance(parent, ast.List | ast.Tuple) or called(parent) == "And"
+        if isinstance(node, ast.Compare) and is_listed:
+            yield source.edit("extra-clause", node, f"{source.atom(node)} | ~{source.atom(node)}")
+
+
 def _chain(source: Source, node: Any) -> list[Any]:
     """Return an expression as it reads: operands, with the signs between them. A bracket counts as one operand."""
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub) and _sign(node.operand) in ("", "**"):
@@ -122,6 +132,12 @@ def _regroups(parts: list[Any], first: int, last: int) -> bool:
     before, after = parts[first - 1] if first else "", "".join(parts[last + 1 : last + 2])
     is_bound = max(_RANKS.get(before, 0), _RANKS.get(after, 0)) > weakest
     return is_bound or (before not in ("", "+", "*") and _RANKS[before] == weakest)
+
+
+def _multiplies_by_one(text: str) -> bool:
+    """Nobody means to, so brackets that lead to it could mend an answer only by luck."""
+    products: list[Any] = [node for node in ast.walk(parse(f"({text})")) if _sign(node) == "*"]
+    return any(is_number(side) and side.value == 1 for node in products for side in (node.left, node.right))
 
 
 def brackets(source: Source) -> Iterator[Edit]:
@@ -156,7 +172,8 @@ def brackets(source: Source) -> Iterator[Edit]:
                 texts += [write(opened)] * (not is_call)
                 texts += [enclose(opened, at, last, opening) for last in range(at, len(opened), 2) if last != end]
                 texts += [enclose(opened, first, end, opening) for first in range(0, end + 1, 2) if first != at]
-        yield from (source.edit("bracket", node, text) for text in texts)
+        is_odd = _multiplies_by_one(source[node])
+        yield from (source.edit("bracket", node, text) for text in texts if is_odd or not _multiplies_by_one(text))
 
 
 def removals(source: Source) -> Iterator[Edit]:

@@ -182,7 +182,8 @@ def symptom(trial: Trial, first: Case) -> Iterator[Clue]:
         return
     got, wanted = first.got.ravel(), first.wanted.ravel()
     if np.isfinite(wanted).all() and not np.isfinite(got).all():
-        yield Clue("not-finite", "Your answer can be nan or inf. Look for a division by 0, or a bad log or root.")
+        causes = "If you do not give that on purpose, look for a division by 0, or a bad log or root."
+        yield Clue("not-finite", f"Your answer has nan or inf where an ordinary number belongs. {causes}")
     elif np.isnan(wanted[~trial.kind.close(got, wanted)]).all() and np.isnan(wanted).any():
         yield Clue("special-case", "Your answer has a number where the task asks for nan.")
     elif np.abs(got.imag).max() > 1e-9 >= np.abs(wanted.imag).max():

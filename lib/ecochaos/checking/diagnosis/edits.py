@@ -20,6 +20,7 @@ SLIPS = {
     "factor": "A factor is missing, or is one too many, in {}",
     "power": "Check the power of {}",
     "extra-term": "Check whether this term belongs: {}",
+    "extra-clause": "Check whether the task calls for this condition: {}",
     "missing-term": "Something more has to be added to, or taken from, {}",
     "term": "Something is missing from, or wrong in, {}",
     "name": "Check that this is the quantity that you mean: {}",
@@ -107,7 +108,8 @@ class Source:
 
     def quote(self, node: ast.AST, whole_lines: bool) -> str:
         """Quote a node, and if that is short or occurs elsewhere too, enough around it to tell where it is."""
-        term = brief(self[node].partition("\n")[0], 70)
+        term = brief(self[node].partition("\n")[0] if isinstance(node, ast.stmt) else self[node], 10**4)
+        term = term if len(term) <= 70 else f"{term[:40]} ... {term[-25:]}"
         kinds = ast.expr | ast.stmt if whole_lines else ast.expr
         around = [self[above] for above in self.ancestors(node) if isinstance(above, kinds)]
         fitting = [text for text in around if len(text) <= 80 and "\n" not in text]

@@ -71,7 +71,10 @@ def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
                 if not np.allclose(values[0], values[1], rtol=1e-9, atol=1e-13):
                     moved[what].add(name)
     is_direct = not getattr(trial.kind, "derived", None)  # or a right answer may hold an input only through another
-    if is_direct and (ignored := [name for name in tried if name in moved["wanted"] - moved["got"]]):
+    ignored = [name for name in tried if name in moved["wanted"] - moved["got"]]
+    if isinstance(trial.kind, Function):
+        ignored = [name for name in ignored if _is_ignored(trial, part, bases[0], name, clock)]
+    if is_direct and ignored:
         yield Clue("ignored-input", f"{part.subject} does not change with {listed(ignored, 'or')}, but it should.")
     if not trial.kind.is_exact or trial.kind.unordered:
         return
@@ -83,6 +86,15 @@ def dependence(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
             if 0 < len(moved[what]) < min(4, len(moved["wanted"])):
                 only = listed([name for name in tried if name in moved[what]], "and")
                 yield Clue(f"partial-{what}", f"{part.subject} is off by {words} that depends only on {only}.")
+
+
+def _is_ignored(trial: Trial, part: Part, base: Case, name: str, clock: Clock) -> bool:
+    """Do the other cases' values of an argument leave the answer as it is, and matter enough to explain its error?"""
+    others = (probe(trial, {**base.at, name: at[name]}, clock) for at in trial.inputs[:6])
+    found = [case for case in others if case and case.got.size == case.wanted.size == base.got.size]
+    moves = [np.abs(part.of(case.wanted) - part.of(base.wanted)).max() for case in found]
+    is_still = all(np.array_equal(part.of(case.got), part.of(base.got)) for case in found)
+    return is_still and max(moves, default=0) >= 0.5 * np.abs(part.of(base.got) - part.of(base.wanted)).max()
 
 
 def _changed(trial: Trial, at: Inputs, name: str) -> Inputs:

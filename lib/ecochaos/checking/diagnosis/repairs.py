@@ -15,7 +15,6 @@ from ecochaos.checking.diagnosis.clues import Clue
 from ecochaos.checking.diagnosis.edits import SLIPS, Edit, Source
 from ecochaos.checking.diagnosis.probes import Case, failures, is_discrete
 from ecochaos.checking.formulas import Formula
-from ecochaos.checking.functions import Function
 from ecochaos.checking.kinds import Inputs, Trial
 from ecochaos.checking.values import read_values
 from ecochaos.checking.verdicts import Wrong
@@ -42,7 +41,7 @@ _SPECULATIVE: list[Edits] = [
     arithmetic.constants,
     coding.functions,
 ]
-_OF_SHAPE: list[Edits] = [coding.indices, coding.ranges, coding.calls, coding.lines]
+_OF_SHAPE: list[Edits] = [coding.extra_lines, coding.indices, coding.ranges, coding.calls, coding.lines]
 # An answer that is right in some ordinary cases has no slip in its arithmetic, whatever edit happens to pass.
 _OF_CONTROL: list[Edits] = [coding.ranges, coding.extra_lines, coding.lines, coding.indices, coding.calls]
 _SURE_OF_A_PART = {"sign", "bracket"}  # other edits too often mend one entry, and miss what the entries share
@@ -59,9 +58,6 @@ class Judge(Protocol):
     edits: list[Edits]
     """What is worth trying, in order."""
 
-    is_algebra: bool
-    """The cell may hold only the end of some working, so a change there can make up for a slip elsewhere."""
-
     def is_original(self, candidate: Any, at_point: bool) -> bool: ...
 
     def screen(self, candidate: Any, at_point: bool) -> bool: ...
@@ -76,13 +72,12 @@ class ValueJudge:
     def __init__(self, trial: Trial, case: Case, is_endless: bool = False) -> None:
         self._trial, self._case, self._is_endless, kind = trial, case, is_endless, trial.kind
         self.point = kind.complete(case.at) if isinstance(kind, Formula) else None
-        self.is_algebra = not isinstance(kind, Function)
         self._before = kind.agreement(case.got, case.wanted)
-        self.edits = [*_LIKELY, *_SPECULATIVE]
+        self.edits = [arithmetic.comparisons, *_LIKELY, *_SPECULATIVE]
         if trial.got and case.got.size != case.wanted.size:
             self.edits = [*_OF_SHAPE, *self.edits]
         elif trial.got and len(failures(trial)) <= 0.6 * len(trial.inputs):
-            self.edits = [*_OF_CONTROL, arithmetic.comparisons, arithmetic.numbers]
+            self.edits = [arithmetic.comparisons, *_OF_CONTROL, arithmetic.numbers]
 
     def _value(self, candidate: Any, at: Inputs, at_point: bool = False) -> np.ndarray:
         kind = self._trial.kind
@@ -125,7 +120,7 @@ class ValueJudge:
 class ConditionJudge:
     def __init__(self, survey: Survey) -> None:
         # A right inequality can often be spared, so a speculative edit could turn it into the one that is missing.
-        self._survey, self.edits, self.is_algebra = survey, _LIKELY, True
+        self._survey, self.edits = survey, [arithmetic.clauses, *_LIKELY]
         self._chosen = np.concatenate([np.flatnonzero(survey.holds != survey.wanted)[:100], np.arange(200)])
         self.point: Mapping[str, Any] | None = dict(zip(survey.kind.ranges, survey.points[self._chosen].T, strict=True))
 
@@ -181,20 +176,25 @@ class _Search:
     def run(self, clock: Clock) -> Clue | None:
         source, seen = Source(self._lines.text, self._lines.symbols), {self._lines.text}
         found: dict[str, list[Edit]] = {}
+        is_guess = False
         candidates = ((edits, edit) for edits in self._judge.edits for edit in source.with_repeats(edits(source)))
         for edits, edit in candidates:
             if clock.left <= 0:
+                if is_guess and self._judge.point and not self.is_quick:
+                    return (
+                        None  # in algebra a factor can often go in several places, and we may have missed the true one
+                    )
+                break
+            if _WHOLE in found and edits in _SPECULATIVE and not is_guess and not self._judge.point:
                 break
             if (text := edit.apply(source.text)) in seen:
                 continue
             seen.add(text)
             mended = self._confirm(text, clock) if clock.attempt(partial(self._screen, text), self._patience) else ""
             if mended == _WHOLE or (mended and self._judge.point and edit.slip in _SURE_OF_A_PART):
-                # Go on for a while. One edit may mend it all, or another may do as well as a speculative one.
-                clock = clock if found else clock.share(0.5)
+                # Go on for a while. One edit may mend it all, or an edit elsewhere may do as well.
+                clock, is_guess = (clock, is_guess) if found else (clock.share(0.5), edits in _SPECULATIVE)
                 found.setdefault(mended, []).append(edit)
-                if mended == _WHOLE and not self._judge.point and edits not in _SPECULATIVE:
-                    break
         mended = _WHOLE if _WHOLE in found else next(iter(found), "")
         return self._describe(source, found[mended], mended) if found else None
 
@@ -214,13 +214,15 @@ class _Search:
             slip = "term"
         if not self._lines.is_typed:
             return _of_printed(slip, term, mended)
-        change = "The same small change, wherever that occurs," if first.is_repeated else "One small change there"
         if apart:
-            change = f"{change.rstrip(',')}, or else in {source.quote(apart[0].focus, False)},"
+            other = SLIPS[apart[0].slip].format(source.quote(apart[0].focus, True))
+            opening = "A small change in either of two places would make your answer right."
+            return Clue(slip, f"{opening} {SLIPS[slip].format(term)}. Or {other[0].lower()}{other[1:]}.")
+        change = "The same small change, wherever that occurs," if first.is_repeated else "One small change there"
         sentence = f"{SLIPS[slip].format(term)}. {change} would make {mended} right."
         if mended != _WHOLE:
             sentence += " Other parts are wrong too."
-        elif self._judge.is_algebra and not apart:
+        else:  # a change in one place can happen to make up for a slip in another
             sentence += " If that part is as you meant it, the slip is elsewhere in your working."
         return Clue(slip, sentence)
 

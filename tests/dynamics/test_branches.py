@@ -154,3 +154,10 @@ def test_the_symmetry_of_two_patches_breaks_at_a_pitchfork_whatever_the_range(sp
     patch = "0.1*{0}*({0}/300 - 1)*(1 - {0}/1000) + D*({1} - {0})".format
     found = ec.branches(ec.Flow({"x": patch("x", "y"), "y": patch("y", "x")}, floor=0), D=span).bifurcations[-1]
     assert (found.kind, found.value) == ("pitchfork", pytest.approx(0.1 * (1 - 300 / 1000) / 2))
+
+
+def test_goodwins_oscillator_down_to_no_decay_at_all():
+    """At the Hopf point the loop's gain, 10*P**10/(1 + P**10), is 8. So P**10 = 4, and b**3 = 1/(5*P)."""
+    goodwin = ec.Flow({"M": "1/(1 + P^10) - b*M", "E": "M - b*E", "P": "E - b*P"})
+    (found,) = ec.branches(goodwin, b=(0, 1)).bifurcations
+    assert (found.kind, found.value) == ("Hopf", pytest.approx((5 * 4**0.1) ** (-1 / 3)))

@@ -120,3 +120,11 @@ def test_the_explorer_takes_a_flow():
     explorer._boxes[0].value = 1
     explorer._zoom_in.click()
     assert explorer._limits()[:, 0] == pytest.approx([0.5, 1.5]) and explorer._trail[-1].time == 200
+
+
+@pytest.mark.parametrize("time", [200, 500, 3000])
+def test_a_species_that_is_levelling_off_is_alive(time):
+    """Levins's metapopulation settles at 0.5 - D, if that is positive."""
+    levins = ec.Flow({"p": "0.2*p*(1 - D - p) - 0.1*p"}, start=0.1, floor=0)
+    atlas = ec.sweep(levins, D=[0.45, 0.48, 0.49, 0.495, 0.5, 0.505, 0.52], time=time)
+    assert atlas.alive.ravel().tolist() == [True] * 4 + [False] * 3

@@ -272,3 +272,13 @@ def test_a_point_on_a_line_of_states_is_not_listed_again():
     assert ec.equilibria(epidemic, b=2, g=1) == ec.equilibria(epidemic) == [(sp.Symbol("S"), 0)]
     assert ec.equilibria(ec.Flow({"x": "x*(1 - x - y)", "y": "y*(1 - x - y)"})) == [(0, 0), (1 - y, y)]
     assert (3,) in ec.equilibria(ec.Flow({"x": "Max(0, x - 1)*(3 - x)"}))  # the line ends at 1
+
+
+@pytest.mark.parametrize("refuge", [10, 3.7])
+def test_a_cliff_beside_a_kink_is_no_fixed_point(refuge):
+    exposed = f"Max(H - {refuge}, 0)"
+    model = ec.Map({"H": f"2*(Min(H, {refuge}) + {exposed}*exp(-0.068*P))", "P": f"{exposed}*(1 - exp(-0.068*P))"})
+    points = np.array(ec.fixed_points(model), float)
+    hosts, wasps = points.T
+    found = np.maximum(hosts - refuge, 0) * (1 - np.exp(-0.068 * wasps))
+    assert len(points) == 2 and points == pytest.approx(np.column_stack([2 * (hosts - found), found]))

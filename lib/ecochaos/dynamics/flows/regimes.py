@@ -54,7 +54,8 @@ def survivors(solution: Solution, states: np.ndarray) -> np.ndarray:
                 quarters = np.ceil(4 * (times - first) / (last - first) - 1e-9)
                 tops = np.array([values[quarters == number].max() for number in (2, 3, 4)])
                 earlier, later = -np.diff(np.log(tops.clip(1e-300)) if mode == PLAIN else tops)
-                alive[i] = not later > max(0.05, 0.6 * earlier)
+                # If its rate of decline shrinks faster than it does itself, it is levelling off above zero.
+                alive[i] = not later > max(0.05, earlier * max(0.6, 0.99 * np.exp(-abs(earlier + later) / 2)))
     return alive
 
 

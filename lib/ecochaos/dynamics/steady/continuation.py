@@ -116,7 +116,8 @@ class Continuation:
                 and passes_through(np.array([last.u, node.u]), seed.u)
             ):
                 return [*nodes, seed]
-            if max(abs(last.tangent[-1]), abs(node.tangent[-1])) < 1e-11:
+            is_at_end = not 1e-7 < node.u[-1] < 1 - 1e-7
+            if max(abs(last.tangent[-1]), abs(node.tangent[-1])) < (1e-5 if is_at_end else 1e-11):
                 break  # it runs off to infinity at one value of the parameter, and from here on is only rounding
             nodes.append(node)
             if len(nodes) > _MOST_STEPS:

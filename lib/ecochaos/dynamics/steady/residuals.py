@@ -97,7 +97,12 @@ class Residual:
         state = x[:, : self.n]
         terms, scale = self.terms(x), np.where(state == 0, 1, np.abs(state))
         size, slopes = self.total(np.abs(terms)), np.abs(self.slopes(x)[..., : self.n])
-        noise = size + np.nan_to_num(slopes * np.abs(state[:, None]), posinf=0).sum(axis=2)
+        steep = slopes
+        for side in (1 - 1e-12, 1 + 1e-12) if self.may_be_flat.any() else ():  # a cliff beside a kink excuses nothing
+            steep = np.fmin(
+                steep, 1e6 * (np.abs(self.slopes(side * x)[..., : self.n]) + size[..., None] / scale[:, None])
+            )
+        noise = size + np.nan_to_num(steep * np.abs(state[:, None]), posinf=0).sum(axis=2)
         small = np.abs(self.total(terms)) <= 4e-15 * noise
 
         # Far out, exp(-x) and 1 - tanh(x) round to zero without being zero. They are flat there, and nearby.

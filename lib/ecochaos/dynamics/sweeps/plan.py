@@ -101,7 +101,8 @@ class Plan(Grid):
         if second and len(model.variables) < 2:
             raise ValueError("A map of one variable has no second exponent.")
         if rotation and len(model.variables) < 2:
-            raise ValueError("A rotation number needs a map of at least two variables.")
+            advice = "For a circle map, ask for the mean of its step, as in mean='W - K*sin(2*pi*x)/(2*pi)'."
+            raise ValueError(f"A rotation number needs a map of at least two variables. {advice}")
         counts = count("steps", steps, 1), count("transient", transient)
         return cls(model, axes, fixed, *counts, bool(second), _mean(model, mean), bool(rotation), count("keep", keep))
 

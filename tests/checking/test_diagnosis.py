@@ -142,6 +142,12 @@ def test_where_two_places_would_do_both_are_named():
     )
 
 
+def test_a_factor_too_many_is_weighed_against_a_lost_divisor_before_time_runs_out(monkeypatch):
+    monkeypatch.setattr(clock.Clock, "share", lambda self, share: clock.Clock(0 if share == 0.5 else 100))
+    message = str(check("top = a*b\nrest = 1/(b + a*b + 1)\npeak = top*rest"))
+    assert "either of two places" in message and "`a*b`" in message
+
+
 def test_in_code_too_a_second_place_is_named():
     message = str(check(LOOP.replace("x = a*x/(1 + b*x)", "x = a*counts[i - 1]/(1 + b*counts[i - 1])")))
     assert "`range(steps)`" in message and "`counts[i - 1]`" in message

@@ -325,8 +325,8 @@ prey_alone_stable = Exercise(
         Mistake(
             "unfed-invaders",
             r < 2,
-            "That keeps predators out of an empty world, but here they find prey. Did you put the prey's density into "
-            "the predators' multiplier, and test both moduli?",
+            "Your region is r < 2, which is too wide. Check the predators' multiplier: it needs this model's growth "
+            "factor, with the prey at their own density. Then test both moduli.",
         ),
         Mistake("reversed", 2 * r > 3, "That is when the point is unstable. Both moduli should be below 1."),
     ],

@@ -3,7 +3,7 @@
 import ast
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -234,9 +234,9 @@ def names(source: Source, alike: bool) -> Iterator[Edit]:
                     yield source.edit("name", node, other)
 
 
-def factors(source: Source) -> Iterator[Edit]:
+def factors(source: Source, only: Collection[str] = ()) -> Iterator[Edit]:
     """A lost name, as a factor or as a term."""
-    places = [(node, source.names_at(node)) for node in _scalable(source)]
+    places = [(node, list(only) or source.names_at(node)) for node in _scalable(source)]
     for rank in range(max((len(known) for _, known in places), default=0)):
         for node, known in places:
             for name in known[rank : rank + 1]:

@@ -3,7 +3,7 @@
 import ast
 import itertools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -56,6 +56,11 @@ class Edit:
         for start, end, new in sorted(self.changes, reverse=True):
             text = text[:start] + new + text[end:]
         return text
+
+    def names_changed(self, text: str) -> list[str]:
+        """Return the names that it brings in or takes out."""
+        old, new = (Counter(re.findall(r"\b[^\W\d]\w*", version)) for version in (text, self.apply(text)))
+        return sorted((old - new) + (new - old))
 
 
 class Source:

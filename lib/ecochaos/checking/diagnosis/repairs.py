@@ -176,25 +176,30 @@ class _Search:
     def run(self, clock: Clock) -> Clue | None:
         source, seen = Source(self._lines.text, self._lines.symbols), {self._lines.text}
         found: dict[str, list[Edit]] = {}
-        is_guess = False
-        candidates = ((edits, edit) for edits in self._judge.edits for edit in source.with_repeats(edits(source)))
-        for edits, edit in candidates:
-            if clock.left <= 0:
-                if is_guess and self._judge.point and not self.is_quick:
-                    return (
-                        None  # in algebra a factor can often go in several places, and we may have missed the true one
-                    )
-                break
-            if _WHOLE in found and edits in _SPECULATIVE and not is_guess and not self._judge.point:
-                break
+
+        def attempt(edit: Edit) -> bool:
             if (text := edit.apply(source.text)) in seen:
-                continue
+                return False
             seen.add(text)
             mended = self._confirm(text, clock) if clock.attempt(partial(self._screen, text), self._patience) else ""
-            if mended == _WHOLE or (mended and self._judge.point and edit.slip in _SURE_OF_A_PART):
-                # Go on for a while. One edit may mend it all, or an edit elsewhere may do as well.
-                clock, is_guess = (clock, is_guess) if found else (clock.share(0.5), edits in _SPECULATIVE)
+            if is_kept := mended == _WHOLE or bool(mended and self._judge.point and edit.slip in _SURE_OF_A_PART):
                 found.setdefault(mended, []).append(edit)
+            return is_kept
+
+        is_guess, may_guess = False, arithmetic.factors in self._judge.edits
+        candidates = ((edits, edit) for edits in self._judge.edits for edit in source.with_repeats(edits(source)))
+        for edits, edit in candidates:
+            if clock.left <= 0 or (found and edits in _SPECULATIVE and not is_guess and not self._judge.point):
+                break
+            is_first = not found
+            if attempt(edit) and is_first:
+                if edit.slip == "factor" and (names := edit.names_changed(source.text)) and may_guess:
+                    # A factor too many in one place often does what a lost divisor does in another.
+                    for rival in arithmetic.factors(source, names):
+                        if rival.slip == "factor" and clock.left > 0:
+                            attempt(rival)
+                # Go on for a while. One edit may mend it all, or an edit elsewhere may do as well.
+                clock, is_guess = clock.share(0.5), edits in _SPECULATIVE
         mended = _WHOLE if _WHOLE in found else next(iter(found), "")
         return self._describe(source, found[mended], mended) if found else None
 

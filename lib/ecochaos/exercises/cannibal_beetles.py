@@ -358,8 +358,8 @@ beetle_diagram = Exercise(
         Mistake(
             "larvae-only",
             [Cloud("the larvae", partial(_diagram, (1, 0, 0)))],
-            "Your dots lie too low, about where the larvae alone would be. Does each dot add up all three of L, P and "
-            "A? Note that + adds arrays entry by entry, but joins lists end to end.",
+            "Your dots lie too low, as they would with a stage or two left out. Does each dot add up all three of L, P "
+            "and A? Note that + adds arrays entry by entry, but joins lists end to end.",
         ),
         Mistake(
             "no-transient",

@@ -671,7 +671,8 @@ fatal_boom = Exercise(
         Mistake(
             "swapped",
             partial(_has_fates, "right", order=-1),
-            "That pair fails, but it would work the other way round. The birth rate comes first: (r, c).",
+            "Read as (r, c), that pair fails, though it would work the other way round. If your order is as you meant "
+            "it, check that the origin is unstable there, and follow both starts for thousands of generations.",
         ),
         Mistake(
             "stable-origin",

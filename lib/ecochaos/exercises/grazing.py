@@ -88,7 +88,7 @@ food_left = Exercise(
         Mistake(
             "young-eat",
             edited(_food_left, {"beta * x": "beta * (alpha * x)"}),
-            "Your founders never eat: each meal is taken by the new x. Work out both new values from the old ones.",
+            "Your founders never eat: your meals begin with generation 1. Each meal is taken by x before it breeds.",
         ),
         Mistake(
             "one-short",

@@ -361,7 +361,7 @@ def _has_period_eleven(answer: Any) -> None:
     if run.period != 11:
         found = f"has period {run.period}" if run.period else f"is {run.regime.name.lower()}"
         found = "has not closed" if run.regime == ec.Regime.PERIODIC and not run.period else found
-        advice = "Check that c and r belong to the cell that you found, and keep their digits: the bands are thin."
+        advice = "Check the period of the very c and r that you stored, and keep their digits: the bands are thin."
         raise Wrong(f"At that point the orbit {found}. {advice}")
 
 

@@ -116,14 +116,19 @@ class Source:
         term = brief(self[node].partition("\n")[0] if isinstance(node, ast.stmt) else self[node], 10**4)
         term = term if len(term) <= 70 else f"{term[:40]} ... {term[-25:]}"
         kinds = ast.expr | ast.stmt if whole_lines else ast.expr
-        around = [self[above] for above in self.ancestors(node) if isinstance(above, kinds)]
+        around = {self[above]: above for above in self.ancestors(node) if isinstance(above, kinds)}
         fitting = [text for text in around if len(text) <= 80 and "\n" not in text]
         if not fitting or (len(term) >= 6 and self.text.count(term) == 1):
             return f"`{term}`"
         unmistakable = [
             text for text in fitting if len(re.findall(rf"(?<![\w.]){re.escape(term)}(?![\w.])", text)) == 1
         ]
-        return f"`{term}`, within `{(unmistakable or fitting[:1])[-1]}`"
+        context = (unmistakable or fitting[:1])[-1]
+        twins = [other for other in self.nodes if type(other) is type(around[context]) and self[other] == context]
+        which = dict(enumerate(["the first ", "the second ", "the third "])).get(
+            twins.index(around[context]), "a later "
+        )
+        return f"`{term}`, within {which * (len(twins) > 1)}`{context}`"
 
     def with_repeats(self, edits: Iterable[Edit]) -> Iterator[Edit]:
         """Yield some edits, and then each that can be made in several places, in all of them at once."""

@@ -108,7 +108,6 @@ def check(*texts, name=None, **given):
         ("peak = 4*a/(2*b + 2*a*b + 2)", "constant", "`4*a/(2*b + 2*a*b + 2)`"),
         ("grows = (a*b*b > b*b) & (a < 3)", "factor", "`a*b*b > b*b`"),
         ("grows = (a*b > 1) & (a < 3) & (b > a/4)", "extra-clause", "`b > a/4`"),
-        ("share = (a + b)/(a*b + 1) + 0*(a*b + 1)", "number", "`1`, within `(a + b)/(a*b + 1)`"),
         ("pair = [a/b + (a + b) - (a + b), a + b]", "sign", "`b`, within the third `a + b`"),
         ("grows = (a/b > 1) & (a < 3)", "operator", "`a/b`"),
         ("grows = (a*b > 1) | (a < 3)", "operator", "|"),

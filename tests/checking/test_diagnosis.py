@@ -241,6 +241,7 @@ def test_numbas_complaint_gives_way_to_pythons():
         ({"share": (a + b) / (b * sp.exp(a * b) + a * b * (1 + a) ** 2 + 1)}, "fraction", "bottom"),
         ({"peak": a * sp.exp(a * b) / (b + a * b**2 + 1)}, "special-case", "right when b = 0"),
         ({"peak": (a - 1) / b}, "neighbour", "`level`"),
+        ({"pair": [a / b + 1, a * b]}, "off-by-one", "for N, the first of 2 wrong parts, is too large"),
         ({"pair": [a - b, a / b]}, "order", "opposite order"),
         ({"level": sp.sin(a + b) ** 2 + sp.cos(b) + 7 * a}, "fact", "unchanged. With a="),
         ({"flow": lambda a, b, t: np.exp([-a * t - t**2, -a * b * t])}, "rate", "rate of change of v is"),

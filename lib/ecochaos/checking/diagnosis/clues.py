@@ -94,6 +94,8 @@ class Part:
         self.subject = "Your answer" if self._index is None else f"Your answer for {names[self._index]}"
         self.right = [name for name, is_right in zip(names, right, strict=True) if is_right]
         self.wrong = [name for name, is_right in zip(names, right, strict=True) if not is_right]
+        if self._index is not None and len(self.wrong) > 1:  # they may well share one cause
+            self.subject += f", the first of {len(self.wrong)} wrong parts,"
 
     def of(self, values: np.ndarray) -> np.ndarray:
         return values.ravel() if self._index is None else values.reshape(-1, self._count)[:, self._index]

@@ -133,8 +133,8 @@ def short_run(trial: Trial, clock: Clock) -> Iterator[Clue]:
         elif wrong := [name for name, is_right in zip(names, agree, strict=True) if not is_right]:
             yield Clue("rate", f"From the very start, the rate of change of {listed(wrong, 'and')} is wrong.")
         else:
-            causes = "Check the solver's rtol and atol, and that every term is worked out from the present state."
-            yield Clue("drift", f"Your solution sets off at the right rates, and drifts later. {causes}")
+            causes = "Check the small terms, that every term uses the present state, and the solver's rtol and atol."
+            yield Clue("drift", f"Your solution sets off within 1% of the right rates, and drifts later. {causes}")
 
 
 def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:

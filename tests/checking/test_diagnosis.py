@@ -19,6 +19,7 @@ from ecochaos.checking import (
     Formula,
     Function,
     Lesson,
+    Mistake,
     Numbers,
     cases,
     cells,
@@ -69,6 +70,7 @@ EXERCISES = [
     Exercise("share", Formula((a + b) / (a * b + 2), RATES), hints=[]),
     Exercise("pair", Formula([a / b, a - b], RATES, labels=("N", "P")), hints=[]),
     Exercise("grows", Condition((a * b > 1) & (a < 3), RATES), hints=[]),
+    Exercise("bounded", Condition(a - 2 * b - 1 / a > 0, RATES), hints=[]),
     Exercise("golden", Numbers((1 + 5**0.5) / 2, tolerance=1e-8), hints=[]),
 ]
 
@@ -90,6 +92,11 @@ def check(*texts, name=None, **given):
     return failure.value
 
 
+def alone(kind, cell, *mistakes, facts=()):
+    """Check a cell that defines `x` against an exercise of its own."""
+    return check(cell, name="x", lesson=Lesson("test", Exercise("x", kind, hints=[], mistakes=mistakes, facts=facts)))
+
+
 @pytest.mark.parametrize(
     ("cell", "kind", "place"),
     [
@@ -102,6 +109,12 @@ def check(*texts, name=None, **given):
         ("peak = a/(b + a*b + 10)", "number", "`10`"),
         ("x = sp.Symbol('x')\nlevel = sp.solve(a/(1 - b*x) - 1, x)[0] + 0", "sign", "`"),
         ("level = 2*a/(2*b)", "term", "`2*a/(2*b)`"),
+        ("level = b*(a - 1)*1", "inverse", "`b*(a - 1)*1`"),
+        ("level = sp.log((a - 1)/b)", "extra-function", "`sp.log((a - 1)/b)`"),
+        ("x = sp.Symbol('x')\nlevel = sp.solve(x*b*b - (a - 1), x)[0]", "factor", "`x*b*b - (a - 1)`"),
+        ("x = sp.Symbol('x')\nlevel = sp.solve(sp.Eq(x*b*b, a - 1), x)[0]", "factor", "`sp.Eq(x*b*b, a - 1)`"),
+        ("x = sp.Symbol('x')\nlevel = sp.solve(b*x - a - 1, x)[0]", "sign", "of `1`"),
+        ("bounded = a - b - 1/a > 0", "factor", "`b`"),
         (LOOP.replace("x = a*x/(1 + b*x)", "x = a*x/(1 + b*x) if x < 1 else x"), "extra-test", "`x < 1`"),
         ("pair = [-a/b, a + 7*b]", "sign", "your answer for N right"),
         ("level = 2*(a - 1)/b", "factor", "`2*(a - 1)/b`"),
@@ -146,7 +159,67 @@ def test_where_two_places_would_do_both_are_named():
 def test_a_factor_too_many_is_weighed_against_a_lost_divisor_before_time_runs_out(monkeypatch):
     monkeypatch.setattr(clock.Clock, "share", lambda self, share: clock.Clock(0 if share == 0.5 else 100))
     message = str(check("top = a*b\nrest = 1/(b + a*b + 1)\npeak = top*rest"))
-    assert "either of two places" in message and "`a*b`" in message
+    assert "`top = a*b`" in message and "`rest = 1/(b + a*b + 1)`" in message
+
+
+def test_among_many_places_none_is_singled_out():
+    message = str(check("one = 1 - a\ntwo = one*2  # doubled\nlevel = two/(2*b)"))
+    assert "change of sign would make your answer right, in any of several places" in message
+    assert "Check `one = 1 - a`, `two = one*2` and `level = two/(2*b)`." in message
+
+
+def test_in_code_a_constant_factor_is_weighed_against_its_counterpart():
+    angle = Function(lambda a, b: np.arctan2(a / 2, b / 2), cases(4, **RATES))
+    message = str(alone(angle, "def x(a, b):\n    up = a + 0\n    across = b/2\n    return np.arctan2(up, across)"))
+    assert "`up = a + 0`" in message and "`across = b/2`" in message
+
+
+def test_a_faulty_name_leads_back_to_its_working():
+    assert "`top`, within `share = (top + b)/(a*b + 2)`, and how you worked it out" in str(
+        check("top = sp.sin(a)*sp.cos(b) + 3\nshare = (top + b)/(a*b + 2)")
+    )
+
+
+@pytest.mark.parametrize(
+    ("reference", "cell"),
+    [
+        (a - b**2, "x = (a - b)**2"),
+        (2 - 2 / a - b, "x = 1 - 1/a - b"),
+        (sp.exp(1 / a) + b / a, "x = sp.exp(a) + b*a"),
+    ],
+)
+def test_an_edit_that_could_work_only_by_luck_is_no_repair(reference, cell):
+    assert not re.search("brackets|wherever", str(alone(Formula(reference, RATES), cell)))
+
+
+def test_a_listed_symptom_gains_the_place_of_its_cause():
+    always_zero = Mistake("zero", lambda a, b: 0, "You always return 0. Do you round?")
+    failure = alone(Function(lambda a, b: b / a, cases(4, **RATES)), "def x(a, b):\n    return b//a", always_zero)
+    assert failure.diagnosis == "zero"
+    assert str(failure).endswith("Do you round? One small change would mend yours, at `b//a`, within `return b//a`.")
+
+
+def test_an_inequality_that_always_holds_is_not_just_called_missing():
+    kind, half = Condition((a * b > 1) & (a < 3), RATES), Mistake("half", a * b > 1, "That is one of the two.")
+    assert "rules out nothing" in str(alone(kind, "x = (a*b > 1) & (a < 30)", half))
+    assert str(alone(kind, "x = a*b > 1", half)).endswith("one of the two.")
+
+
+def test_a_number_that_comes_from_the_answer_is_not_given_as_the_aim(monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    assert re.search(r"leads to \S+ on one side and \S+ on the other", str(check(level=sp.sin(a + b) ** 2 + 7 * a)))
+    fact = Fact("At a = 1 it should be 0.", lambda x, at: (x(a=1.0), 0))
+    assert "leads to 7 in place of 0" in str(alone(Formula((a - 1) / b, RATES), "x = 7*a", facts=[fact]))
+
+
+def test_a_constant_answer_is_not_called_rounded(monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    assert "rounded" not in str(alone(Formula(1 + b / 10, RATES), "x = 1"))
+
+
+def test_a_helper_with_a_like_name_does_not_hide_the_error_that_stopped_the_cell(monkeypatch):
+    monkeypatch.setattr(sys, "last_value", ValueError("no root"), raising=False)
+    assert "stop with that ValueError? If not, is it misspelt?" in str(check(name="level", levels=print))
 
 
 def test_in_code_too_a_second_place_is_named():
@@ -155,11 +228,7 @@ def test_in_code_too_a_second_place_is_named():
 
 
 def test_a_bracket_that_would_leave_a_factor_of_one_is_no_repair():
-    space = {"lesson": Lesson("test", Exercise("x", Formula(1 + a - b, RATES), hints=[])), "a": a, "b": b}
-    exec("x = (1 + a)*(1 - b)", space)
-    with pytest.raises(CheckFailed) as failure:
-        exec("lesson.check('x')", space)
-    assert "brackets" not in str(failure.value)
+    assert "brackets" not in str(alone(Formula(1 + a - b, RATES), "x = (1 + a)*(1 - b)"))
 
 
 def test_an_argument_that_is_used_is_not_called_ignored(monkeypatch):
@@ -237,6 +306,7 @@ def test_numbas_complaint_gives_way_to_pythons():
         ({"mean": lambda x0, a, b, steps: np.mean(recruits(x0, a, 0.5, steps))}, "ignored-input", "argument b"),
         ({"mean": lambda *given: np.mean(recruits(*given[:3], 6))}, "ignored-input", "with steps"),
         ({"mean": lambda *given: 1.37 * np.mean(recruits(*given))}, "constant-ratio", "too large"),
+        ({"mean": lambda *given: -1.37 * np.mean(recruits(*given))}, "constant-ratio", "wrong sign"),
         ({"mean": lambda *given: np.mean(recruits(*given)) / given[3] ** 3}, "partial-ratio", "only on steps"),
         ({"share": (a + b) / (b * sp.exp(a * b) + a * b * (1 + a) ** 2 + 1)}, "fraction", "bottom"),
         ({"peak": a * sp.exp(a * b) / (b + a * b**2 + 1)}, "special-case", "right when b = 0"),

@@ -17,6 +17,7 @@ from ecochaos.checking.verdicts import Mistake, Wrong, brief
 _POINTS, _CROSSINGS = 3000, 300
 _MARGIN = 1e-5  # how near the boundary we look, as a share of the distance between two points
 _UNDECIDED = 0.5  # a comparison with a complex number; as a truth value, it makes `and` a minimum and `or` a maximum
+_IDLE = " If you have an inequality for what is missing, check it, since it rules out nothing more."
 _HOLDS = {
     "<": np.less,
     "<=": np.less_equal,
@@ -63,11 +64,19 @@ class Condition(Kind):
                 return self._mark_boundary(condition, reference, edge[:, self._allowed(edge[1])])
         for mistake in mistakes:
             if np.array_equal(survey.holds, self.holds(mistake.answer, points)):
-                raise Wrong(mistake.message, mistake.name)
+                raise Wrong(mistake.message + _IDLE * self._has_idle_part(survey, mistake), mistake.name)
         raise self._explain(survey, truth, reference)
 
     def holds(self, answer: Any, points: np.ndarray) -> np.ndarray:
         return np.asarray(self._truth(self._read(answer), points) == 1)
+
+    def _has_idle_part(self, survey: Survey, mistake: Mistake) -> bool:
+        """A faulty inequality that always holds gives the same region as one that is missing."""
+        mine, listed, right = (
+            len(self._read(condition).atoms(sp.Rel)) for condition in (survey.condition, mistake.answer, self.reference)
+        )
+        is_too_lax = not (survey.wanted & ~survey.holds).any()
+        return is_too_lax and listed < min(mine, right)
 
     def _mark_boundary(self, condition: Boolean, reference: Boolean, edge: np.ndarray) -> None:
         if self.on_boundary is False:

@@ -9,6 +9,8 @@ import numpy as np
 
 from ecochaos.checking.values import Comparison
 
+Evaluate = Callable[[Mapping[str, Any]], np.ndarray]
+
 
 @dataclass(frozen=True)
 class Fact:
@@ -21,20 +23,26 @@ class Fact:
     claim: str
     test: Callable[[Any, Any], Any]
 
-    def breach(
-        self, evaluate: Callable[[Mapping[str, Any]], np.ndarray], at: Mapping[str, Any], rule: Comparison
-    ) -> tuple[Any, ...] | None:
+    def breach(self, evaluate: Evaluate, at: Mapping[str, Any], rule: Comparison) -> tuple[Any, ...] | None:
         """Return None if it holds at these inputs, or else the two numbers that differ most, if there are any."""
+        return mismatch(self.outcome(evaluate, at), rule)
+
+    def outcome(self, evaluate: Evaluate, at: Mapping[str, Any]) -> Any:
+        """Return what the test makes of an answer."""
 
         def answer(**changes: Any) -> Any:
             values = evaluate({**at, **changes})
             return (np.real_if_close(values, 1e4) if values.dtype.kind == "c" else values).squeeze()[()]
 
-        outcome = self.test(answer, SimpleNamespace(**at))
-        if not isinstance(outcome, tuple):
-            return None if np.all(outcome) else ()
-        found, wanted = (np.ravel(side) for side in np.broadcast_arrays(*(np.asarray(s, complex) for s in outcome)))
-        if np.allclose(found, wanted, rtol=max(1e-6, 10 * rule.relative), atol=max(1e-8, 10 * rule.tolerance)):
-            return None
-        worst = np.abs(found - wanted).argmax()
-        return found[worst], wanted[worst]
+        return self.test(answer, SimpleNamespace(**at))
+
+
+def mismatch(outcome: Any, rule: Comparison) -> tuple[Any, ...] | None:
+    """Read the outcome of a fact's test, as `Fact.breach` returns it."""
+    if not isinstance(outcome, tuple):
+        return None if np.all(outcome) else ()
+    found, wanted = (np.ravel(side) for side in np.broadcast_arrays(*(np.asarray(s, complex) for s in outcome)))
+    if np.allclose(found, wanted, rtol=max(1e-6, 10 * rule.relative), atol=max(1e-8, 10 * rule.tolerance)):
+        return None
+    worst = np.abs(found - wanted).argmax()
+    return found[worst], wanted[worst]

@@ -98,8 +98,9 @@ class Integrated(Function):
                 raise
             Function.mark(replace(self, relative=self.rough), answer, (), same_inputs)
             raise Wrong(
-                f"Your result is within {self.rough:.0%} of the right one, but not as accurate as the task asks. If "
-                "your equations are right, the solver is too loose: set rtol and atol, or shorten a fixed step.",
+                f"Your result is within {self.rough:.0%} of the right one, but not as accurate as the task asks. Check "
+                "your equations, and the times at which you read the solution. If those are right, the solver is too "
+                "loose: set rtol and atol, or shorten a fixed step.",
                 "loose-tolerance",
                 trial=fault.trial,
             ) from None

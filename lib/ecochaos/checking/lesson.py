@@ -153,10 +153,13 @@ class Lesson:
 
     def _missing(self, name: str, namespace: Mapping[str, Any]) -> Wrong:
         others = {other.lower(): other for other in namespace if other not in self.exercises}
-        if close := difflib.get_close_matches(name.lower(), others, n=1, cutoff=0.88):
-            return Wrong(f"There is no `{name}`, but there is `{others[close[0]]}`. Is it misspelt?", "misnamed")
         last_error = getattr(sys, "last_value", None)  # Jupyter leaves here the error of the last cell that had one
-        if last_error is None or isinstance(last_error, NotImplementedError | CheckFailed):
+        if isinstance(last_error, NotImplementedError | CheckFailed):
+            last_error = None
+        if close := difflib.get_close_matches(name.lower(), others, n=1, cutoff=0.88):
+            stop = f"Did its cell stop with that {type(last_error).__name__}? If not, is" if last_error else "Is"
+            return Wrong(f"There is no `{name}`, but there is `{others[close[0]]}`. {stop} it misspelt?", "misnamed")
+        if last_error is None:
             advice = f"replace the `raise` line with your answer, stored as `{name}`, and run that cell."
             return Wrong(advice, "not-attempted")
         cause = f"If its cell stopped with that {type(last_error).__name__}, mend that first, and run the cell again."

@@ -138,7 +138,7 @@ class Plot(Kind):
         frame = _Frame(self.traces, self.log)
         others = [other for other in self.traces if other is not trace]
         spare = (s for s in drawn if not any(frame.find(t, self._on_our_scale([s])).covered > 0.5 for t in others))
-        advice = _nearest_miss(trace, spare) or "Check its formula, its values and its range."
+        advice = _nearest_miss(trace, spare) or "Is it drawn? If so, check its formula, its values and its range."
         return Wrong(f"Nothing in your plot matches {trace.name}. {advice}")
 
 
@@ -162,7 +162,7 @@ def _nearest_miss(trace: Trace, drawn: Iterable[Stroke]) -> str:
         return advice
     _, x, y, gap = min(misses)
     way = "high" if gap > 0 else "low"
-    return f"The nearest that you drew is too {way} at {x:.3g}, where it has {y:.3g}. Check its formula and parameters."
+    return f"The nearest that you drew is too {way} at {x:.3g}, where it has {y:.3g}. Check how you compute it."
 
 
 @dataclass

@@ -551,8 +551,8 @@ parasitoid_determinant = Exercise(
         Mistake(
             "diagonal-only",
             sp.log(r) / (r - 1),
-            "Your determinant is too small, and equals the product of the right diagonal entries. Is the product of "
-            "the other two subtracted? If it is, check the H* that you put in.",
+            "Your determinant is too small by the factor r. That comes of an H* which lacks that factor, or of "
+            "multiplying the diagonal entries without subtracting the product of the other two.",
         ),
         Mistake(
             "sign-in-determinant",

@@ -177,6 +177,14 @@ def _lives(r: float, c: float, founders: float) -> bool:
     return run.ended_at is None
 
 
+WRONG_FATES = {
+    "stable-origin": "There the origin is not unstable, so even a small population cannot grow. Look above the dashed "
+    "line.",
+    "large-start-lives": "There the start (0.1, 0) survives. Look outside the region that is shaded for it.",
+    "both-die": "There both starts die. Look for a point that becomes shaded when the founders become fewer.",
+}
+
+
 def _fates(r: float, c: float) -> str:
     """Say what becomes of the starts (0.1, 0) and (0.01, 0)."""
     if r * (1 - BOOM_MUTATION * (1 + c)) <= 1 and c * BOOM_MUTATION * r <= 1:
@@ -190,12 +198,14 @@ def _test_fatal_boom(answer: Any) -> None:
     r, c = read_numbers(answer, (2,), ("r", "c"))
     if not (0 <= r <= 5 and 0 <= c <= 5):
         raise Wrong(f"Both r and c should lie between 0 and 5, but you have r = {r:g} and c = {c:g}.", "out-of-range")
-    if _fates(r, c) != "right":
+    if (fates := _fates(r, c)) != "right":
+        if _fates(c, r) == "right":  # which can as well be chance, so the fault of the pair as given comes first
+            raise Wrong(f"{WRONG_FATES[fates]} Or have you put c first? The other order would work.", "swapped")
         raise Wrong("The origin should be unstable, the start (0.1, 0) should die, and (0.01, 0) should live.")
 
 
-def _has_fates(fates: str, answer: Any, order: int = 1) -> bool:
-    return _fates(*read_numbers(answer, (2,), ("r", "c"))[::order]) == fates
+def _has_fates(fates: str, answer: Any) -> bool:
+    return _fates(*read_numbers(answer, (2,), ("r", "c"))) == fates
 
 
 next_generation = Exercise(
@@ -667,29 +677,7 @@ fading_rate = Exercise(
 fatal_boom = Exercise(
     "fatal_boom",
     Property(_test_fatal_boom),
-    mistakes=[
-        Mistake(
-            "swapped",
-            partial(_has_fates, "right", order=-1),
-            "Read as (r, c), that pair fails, though it would work the other way round. If your order is as you meant "
-            "it, check that the origin is unstable there, and follow both starts for thousands of generations.",
-        ),
-        Mistake(
-            "stable-origin",
-            partial(_has_fates, "stable-origin"),
-            "There the origin is not unstable, so even a small population cannot grow. Look above the dashed line.",
-        ),
-        Mistake(
-            "large-start-lives",
-            partial(_has_fates, "large-start-lives"),
-            "There the start (0.1, 0) survives. Look outside the region that is shaded for it.",
-        ),
-        Mistake(
-            "both-die",
-            partial(_has_fates, "both-die"),
-            "There both starts die. Look for a point that becomes shaded when the founders become fewer.",
-        ),
-    ],
+    mistakes=[Mistake(fates, partial(_has_fates, fates), message) for fates, message in WRONG_FATES.items()],
     hints=[
         "In the widget, set p = 0.15 and move the founders from 0.1 to 0.01. Which part of the picture changes?",
         "Put the marker in the new part, well above the dashed line. Then move the founders back, to make sure.",

@@ -464,7 +464,7 @@ ricker_multiplier = Exercise(
             "always-zero",
             0,
             "Your multiplier is 0 for every r. Did you put in x = 1 before you differentiated, or lose the factor r "
-            "that the chain rule brings down from the exponent?",
+            "that the chain rule brings down? In the exponent, r multiplies the whole of (1 - x).",
         ),
     ],
     facts=[

@@ -359,8 +359,7 @@ predators_alone_stable = Exercise(
         Mistake(
             "no-invaders",
             r < 6,
-            "That is just when the predators hold steady by themselves. It must also keep out a few prey. If you have "
-            "a condition for that, check it, since it excludes nothing more.",
+            "That is just when the predators hold steady by themselves. It must also keep out a few prey.",
         ),
         Mistake(
             "as-printed",

@@ -758,12 +758,14 @@ yearly_factor = Exercise(
         Mistake(
             "males-only",
             _factor_with({".min()": "[0]"}),
-            "You let the males set the number of couples. They are not always the scarce sex.",
+            "That is the factor if males always set the number of couples, but they are not always the scarce sex. "
+            "If you do compare the sexes, check your count of females.",
         ),
         Mistake(
             "females-only",
             _factor_with({".min()": "[1]"}),
-            "You let the females set the number of couples. They are not always the scarce sex.",
+            "That is the factor if females always set the number of couples, but they are not always the scarce sex. "
+            "If you do compare the sexes, check your count of males.",
         ),
         Mistake(
             "one-partner",
@@ -823,12 +825,14 @@ break_even = Exercise(
         Mistake(
             "males-only",
             edited(_break_even, {"enough.min()": "enough[0]"}),
-            "Your q supplies enough males, but sometimes too few females. Both must suffice.",
+            "Your q supplies enough males, but sometimes too few females. Both must suffice. If you work out a q for "
+            "each sex, check the females'.",
         ),
         Mistake(
             "females-only",
             edited(_break_even, {"enough.min()": "enough[1]"}),
-            "Your q supplies enough females, but sometimes too few males. Both must suffice.",
+            "Your q supplies enough females, but sometimes too few males. Both must suffice. If you work out a q for "
+            "each sex, check the males'.",
         ),
         Mistake(
             "whole-percentages",

@@ -163,6 +163,12 @@ def _check_epoch(number: int, before: np.ndarray, after: np.ndarray) -> float:
 
     An epoch whose mutant died cannot be replayed, since that trait is not on record.
     """
+    if len(np.unique(after[:, 0])) < len(after):
+        raise Wrong(
+            f"Two lines in history[{number}] have just the same trait. Does each epoch draw a new jump, from a "
+            "generator that is made once, before the loop?",
+            "repeated-jumps",
+        )
     new = _newcomers(before, after)
     if len(new) > 1:
         raise Wrong(

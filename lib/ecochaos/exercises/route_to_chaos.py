@@ -265,7 +265,8 @@ second_doubling = Exercise(
         Mistake(
             "superstable",
             1 + math.sqrt(5),
-            "There the multiplier is 0, and the cycle is at its most stable. How far can a multiplier fall?",
+            "There the multiplier is 0, and the cycle is at its most stable. How far can a multiplier fall? If you "
+            "did solve for the end of its range, check the constant term of your quadratic.",
         ),
         Mistake("negative-root", 1 - math.sqrt(6), "That root is a negative birth rate. Take the other one."),
         Mistake(

@@ -1,4 +1,4 @@
-"""Explains a wrong answer that is no listed mistake. The verdict is settled before this begins, and never changes."""
+"""Explains a wrong answer that no listed mistake does. The verdict is settled before this begins, and never changes."""
 
 import contextlib
 import gc
@@ -13,8 +13,9 @@ from ecochaos.checking.diagnosis import clues, experiments, probes
 from ecochaos.checking.diagnosis.clock import Clock
 from ecochaos.checking.diagnosis.clues import Clue, Part
 from ecochaos.checking.diagnosis.isolation import Copier, sealed
+from ecochaos.checking.diagnosis.judges import ConditionJudge, ValueJudge
 from ecochaos.checking.diagnosis.probes import Case
-from ecochaos.checking.diagnosis.repairs import ConditionJudge, ValueJudge, repair
+from ecochaos.checking.diagnosis.repairs import repair
 from ecochaos.checking.facts import Fact
 from ecochaos.checking.formulas import Formula
 from ecochaos.checking.functions import Function
@@ -32,14 +33,16 @@ def diagnose(
     fault: Wrong, name: str, facts: Sequence[Fact], others: Mapping[str, Kind], namespace: Mapping[str, Any]
 ) -> None:
     """Add to a fault what can be found out about it."""
-    if fault.diagnosis not in _OPEN or fault.trial is None:
+    if fault.trial is None or not (fault.diagnosis in _OPEN or _is_symptom(fault.trial)):
         return
     clock = Clock(SECONDS)
     # Whatever an odd answer provokes in here, the learner still gets the plain message.
     with contextlib.suppress(Exception), sealed(), _uninterrupted():
         if isinstance(survey := fault.trial, Survey):
-            if found := repair(name, namespace, survey.condition, ConditionJudge(survey), clock):
+            if found := repair(name, namespace, None, ConditionJudge(survey), clock):
                 _tell(fault, "slip", found, [fault.evidence])
+        elif fault.diagnosis not in _OPEN:
+            _place_symptom(fault, name, namespace, clock)
         elif fault.trial.got:
             _explain_values(fault, name, facts, others, namespace, clock)
         elif fault.at is not None:
@@ -133,6 +136,19 @@ def _can_be_repaired(trial: Trial, clue: Clue | None) -> bool:
     if not trial.inputs[0] and trial.wanted[0].size == 1 and not trial.kind.is_exact:
         return False
     return any(trial.kind.is_far(case.got, case.wanted) for case in probes.cases(trial))
+
+
+def _is_symptom(trial: Trial | Survey) -> bool:
+    """Many slips make a function return the same for every input, or nan. A listed message can only guess which."""
+    return isinstance(trial, Trial) and isinstance(trial.kind, Function) and clues.is_constant(trial)
+
+
+def _place_symptom(fault: Wrong, name: str, namespace: Mapping[str, Any], clock: Clock) -> None:
+    trial: Trial = fault.trial
+    judge = ValueJudge(trial, probes.quicker(trial, probes.failures(trial)[0], clock.share(0.15)))
+    if found := repair(name, namespace, None, judge, clock):
+        message = f"{fault} One small change would mend yours, at {found.place}."
+        fault.args = (message,) if len(message) < _LONGEST else fault.args
 
 
 def _explain_crash(fault: Wrong, name: str, namespace: Mapping[str, Any], clock: Clock) -> None:

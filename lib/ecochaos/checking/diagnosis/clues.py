@@ -17,6 +17,8 @@ from ecochaos.checking.kinds import Trial
 class Clue(NamedTuple):
     name: str
     sentence: str
+    place: str = ""
+    """The learner's own words at which a repair was made."""
 
 
 # What turns the answer into the right one, and what that says about it.
@@ -120,7 +122,7 @@ def conversion(trial: Trial, part: Part) -> Iterator[Clue]:
     if kind.is_free_form or not wanted.size:
         return
     is_varied = len(np.unique(wanted.round(9))) > 2
-    for decimals in range(7) if is_varied or not trial.inputs[0] else ():
+    for decimals in range(7) if len(np.unique(got)) > 2 or not trial.inputs[0] else ():
         if np.allclose(got, wanted.round(decimals), rtol=1e-12, atol=0) and got.any():
             yield Clue("rounded", f"{part.subject} is rounded too much. Keep more of its digits.")
     if is_varied and is_discrete(got) and not is_discrete(wanted) and len(np.unique(got)) > 3:
@@ -147,7 +149,7 @@ def _proportion(trial: Trial, part: Part, got: np.ndarray, wanted: np.ndarray, k
 
     ratio = (got / wanted)[np.abs(wanted).argmax()]
     if explains(got / ratio):
-        way = "too large" if abs(ratio) > 1 else "too small"
+        way = "of the wrong sign, and off" if ratio.real < 0 else "too large" if abs(ratio) > 1 else "too small"
         yield Clue("constant-ratio", f"{part.subject} is {way} by the same factor in every case. A constant is off.")
     if explains(got - (got - wanted).mean()):
         yield Clue("constant-gap", f"{part.subject} is off by the same amount in every case. Check its constant term.")
@@ -175,16 +177,23 @@ def unfinished(trial: Trial, first: Case) -> Iterator[Clue]:
             yield Clue("unfilled", "The entries that are wrong are all still 0. Does your loop reach every one?")
 
 
+def is_constant(trial: Trial) -> bool:
+    """Does the answer always give the same, nan included, although the reference does not?"""
+    is_fixed = [len({values.tobytes() for values in side}) == 1 for side in (trial.got, trial.wanted)]
+    return len(trial.got) > 2 and is_fixed == [True, False]
+
+
 def symptom(trial: Trial, first: Case) -> Iterator[Clue]:
     """What is odd about the values, whatever the right ones are."""
-    is_fixed = [all(np.array_equal(values, side[0]) for values in side) for side in (trial.got, trial.wanted)]
-    if len(trial.got) > 2 and is_fixed == [True, False]:
+    if is_constant(trial) and not (is_comparable(trial) and np.isnan(first.got).any()):
         yield Clue("constant", "Your answer is the same in every case that was tried, though it should vary.")
     if not is_comparable(trial):
         return
     got, wanted = first.got.ravel(), first.wanted.ravel()
     if np.isfinite(wanted).all() and not np.isfinite(got).all():
-        causes = "If you do not give that on purpose, look for a division by 0, or a bad log or root."
+        causes = "Look for a division by 0, an overflow, or a bad log or root."
+        if not all(np.isfinite(values).all() for values in trial.wanted):
+            causes = "The task does ask for that in other cases. How do you tell those from this one?"
         yield Clue("not-finite", f"Your answer has nan or inf where an ordinary number belongs. {causes}")
     elif np.isnan(wanted[~trial.kind.close(got, wanted)]).all() and np.isnan(wanted).any():
         yield Clue("special-case", "Your answer has a number where the task asks for nan.")

@@ -86,7 +86,7 @@ def calls(source: Source) -> Iterator[Edit]:
         for other in (word for group in map(str.split, _CONFUSED) if name in group for word in group if word != name):
             yield Edit("function", node, ((end - len(name), end, other),))
         if name in _ONE_TO_ONE and len(node.args) == 1:
-            yield source.edit("function", node, source[node.args[0]])
+            yield source.edit("extra-function", node, source[node.args[0]])
         if (
             len(node.args) == 1
             and isinstance(inner := node.args[0], ast.Call)

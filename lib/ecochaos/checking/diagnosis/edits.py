@@ -19,6 +19,7 @@ SLIPS = {
     "comparison": "Check the comparison {}",
     "factor": "A factor is missing, or is one too many, in {}",
     "power": "Check the power of {}",
+    "inverse": "Check what multiplies and what divides in {}",
     "extra-term": "Check whether this term belongs: {}",
     "extra-clause": "Check whether the task calls for this condition: {}",
     "missing-term": "Something more has to be added to, or taken from, {}",
@@ -32,6 +33,7 @@ SLIPS = {
     "index": "Check the index in {}",
     "axis": "Check which way, along the rows or down the columns, you take {}",
     "function": "Check the choice of function in {}",
+    "extra-function": "Check whether the outermost function belongs in {}",
     "missing-function": "One more operation has to be applied to {}",
     "argument": "An argument is missing from the call {}",
     "update": "Check whether this should replace the old value, or build on it: {}",
@@ -107,9 +109,19 @@ class Source:
                 names.append(other.id)
         return [name for name in dict.fromkeys([*names, *self._spare_names]) if name != "_"]
 
+    def is_worked_out(self, node: ast.AST) -> bool:
+        """Is it a name that stands for the result of one earlier line of arithmetic?"""
+        stores = [n for n in self.nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
+        values = [getattr(self.parent[n], "value", None) for n in stores if n.id == getattr(node, "id", None)]
+        return len(values) == 1 and isinstance(values[0], ast.BinOp)
+
     def overlap(self, first: ast.AST, second: ast.AST) -> bool:
         (start, end), (other_start, other_end) = self.span(first), self.span(second)
         return start < other_end and other_start < end
+
+    def line(self, node: Any) -> str:
+        """Return the line on which a node begins, short enough to quote."""
+        return brief(self._lines[node.lineno - 1].partition("#")[0], 60)
 
     def quote(self, node: ast.AST, whole_lines: bool) -> str:
         """Quote a node, and if that is short or occurs elsewhere too, enough around it to tell where it is."""
@@ -131,11 +143,16 @@ class Source:
         return f"`{term}`, within {which * (len(twins) > 1)}`{context}`"
 
     def with_repeats(self, edits: Iterable[Edit]) -> Iterator[Edit]:
-        """Yield some edits, and then each that can be made in several places, in all of them at once."""
+        """Yield some edits, and then each that can be made in several places, in all of them at once.
+
+        To change every 1, or to put a new expression for a name throughout, could mend an answer only by luck.
+        """
         alike = defaultdict(list)
         for edit in edits:
             yield edit
-            alike[tuple((self.text[start:end], new) for start, end, new in edit.changes)].append(edit)
+            pieces = tuple((self.text[start:end], new) for start, end, new in edit.changes)
+            if edit.slip == "sign" or (pieces[0][0] != "1" and edit.slip not in ("inverse", "term")):
+                alike[pieces].append(edit)
         for group in alike.values():
             if len(changes := {change for edit in group for change in edit.changes}) > len(group[0].changes):
                 yield replace(group[0], changes=tuple(changes), is_repeated=True)

@@ -157,9 +157,7 @@ def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
         slack = trial.kind.tolerance + trial.kind.relative * max(values, default=0)
         if len(values) == len(bases) and np.ptp(values) > 100 * slack:
             shown = special if isinstance(special, str) else f"{special:g}"
-            advice = (
-                f"Have you mixed up {name} and {special}?" if special in names else "What stops mattering in that case?"
-            )
+            advice = "So the slip is in something that has no effect in that case."
             yield Clue("special-case", f"{part.subject} is right when {name} = {shown}, but not in general. {advice}")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ecochaos.checking.diagnosis.clock import Clock
 from ecochaos.checking.diagnosis.isolation import Copier
-from ecochaos.checking.facts import Fact
+from ecochaos.checking.facts import Fact, mismatch
 from ecochaos.checking.formulas import Formula
 from ecochaos.checking.functions import Function
 from ecochaos.checking.kinds import Inputs, Trial, show
@@ -119,11 +119,17 @@ def broken_facts(trial: Trial, facts: Sequence[Fact], first: Case, clock: Clock)
             changes.append({name: new for name, new in at.items() if new is not whole.get(name)})
             return side(trial, at) if changes[-1] else known.reshape(case.wanted.shape)
 
-        found = fact.breach(partial(evaluate, value, case.got), whole, trial.kind)
+        mine = fact.outcome(partial(evaluate, value, case.got), whole)
         at = {**case.at, **(changes[0] if len(set(map(repr, changes))) == 1 else {})}
-        if found is None or fact.breach(partial(evaluate, reference, case.wanted), whole, trial.kind) is not None:
+        if (found := mismatch(mine, trial.kind)) is None:
             return ""
-        outcome = "gives {} in place of {}".format(*map(number, found)) if found else "fails this"
+        if mismatch(ours := fact.outcome(partial(evaluate, reference, case.wanted), whole), trial.kind) is not None:
+            return ""
+        outcome = "fails this"
+        if found:  # if both numbers come from the answer, the second is no value to aim for
+            is_aim = np.shape(mine[1]) == np.shape(ours[1]) and mismatch((mine[1], ours[1]), trial.kind) is None
+            words = "leads to {} in place of {}" if is_aim else "leads to {} on one side and {} on the other"
+            outcome = words.format(*map(number, found))
         return f"With {show(at)}, yours {outcome}." if at else f"Yours {outcome}."
 
     for fact, case in itertools.product(facts, known):

@@ -2,142 +2,20 @@
 
 import ast
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
-import numpy as np
-
-from ecochaos.checking.conditions import Survey
-from ecochaos.checking.diagnosis import arithmetic, coding, program
+from ecochaos.checking.diagnosis import arithmetic, program
 from ecochaos.checking.diagnosis.clock import Clock
-from ecochaos.checking.diagnosis.clues import Clue
+from ecochaos.checking.diagnosis.clues import Clue, listed
 from ecochaos.checking.diagnosis.edits import SLIPS, Edit, Source
-from ecochaos.checking.diagnosis.probes import Case, failures, is_discrete
-from ecochaos.checking.formulas import Formula
-from ecochaos.checking.kinds import Inputs, Trial
-from ecochaos.checking.values import read_values
-from ecochaos.checking.verdicts import Wrong
+from ecochaos.checking.diagnosis.judges import SPECULATIVE, WHOLE, Judge
 
-Edits = Callable[[Source], Iterator[Edit]]
-# The likeliest slips, and those with the fewest candidates, come first.
-_LIKELY: list[Edits] = [
-    coding.ranges,
-    coding.extra_lines,  # before any edit that would only happen to switch a line off
-    arithmetic.signs,
-    arithmetic.brackets,
-    coding.calls,
-    partial(arithmetic.names, alike=True),
-    coding.lines,
-    coding.indices,
-    arithmetic.removals,
-    arithmetic.comparisons,
-    arithmetic.operators,
-    arithmetic.numbers,
-]
-_SPECULATIVE: list[Edits] = [
-    partial(arithmetic.names, alike=False),
-    arithmetic.factors,
-    arithmetic.constants,
-    coding.functions,
-]
-_OF_SHAPE: list[Edits] = [coding.extra_lines, coding.indices, coding.ranges, coding.calls, coding.lines]
-# An answer that is right in some ordinary cases has no slip in its arithmetic, whatever edit happens to pass.
-_OF_CONTROL: list[Edits] = [coding.ranges, coding.extra_lines, coding.lines, coding.indices, coding.calls]
 _SURE_OF_A_PART = {"sign", "bracket"}  # other edits too often mend one entry, and miss what the entries share
 _CONFUSABLE = {"factor", "missing-term"}  # if both would do, we cannot say which it is
-_WHOLE = "your answer"
-
-
-class Judge(Protocol):
-    """Says how good a candidate is. `screen` has to be quick, and `confirm` sure."""
-
-    point: Mapping[str, Any] | None
-    """The values of the symbols at which to screen, if the answer is written in symbols."""
-
-    edits: list[Edits]
-    """What is worth trying, in order."""
-
-    def is_original(self, candidate: Any, at_point: bool) -> bool: ...
-
-    def screen(self, candidate: Any, at_point: bool) -> bool: ...
-
-    def confirm(self, candidate: Any) -> str:
-        """Name what is now right: the whole, a part, or nothing."""
-
-
-class ValueJudge:
-    """For formulas, numbers and functions. `case` is one in which the answer fails, with `got` empty if it crashed."""
-
-    def __init__(self, trial: Trial, case: Case, is_endless: bool = False) -> None:
-        self._trial, self._case, self._is_endless, kind = trial, case, is_endless, trial.kind
-        self.point = kind.complete(case.at) if isinstance(kind, Formula) else None
-        self._before = kind.agreement(case.got, case.wanted)
-        self.edits = [arithmetic.comparisons, *_LIKELY, *_SPECULATIVE]
-        if trial.got and case.got.size != case.wanted.size:
-            self.edits = [*_OF_SHAPE, *self.edits]
-        elif trial.got and len(failures(trial)) <= 0.6 * len(trial.inputs):
-            self.edits = [arithmetic.comparisons, *_OF_CONTROL, arithmetic.numbers]
-
-    def _value(self, candidate: Any, at: Inputs, at_point: bool = False) -> np.ndarray:
-        kind = self._trial.kind
-        if at_point:
-            return read_values(candidate, kind.labels)
-        return kind.observe(candidate, [at])[0]
-
-    def is_original(self, candidate: Any, at_point: bool) -> bool:
-        if self._is_endless:
-            return callable(candidate)
-        try:
-            got = self._value(candidate, self._case.at, at_point)
-        except Wrong:
-            return not self._trial.got and not at_point
-        return not self._trial.got or self._trial.kind.difference(got, self._case.got) is None
-
-    def screen(self, candidate: Any, at_point: bool) -> bool:
-        after = self._trial.kind.agreement(self._value(candidate, self._case.at, at_point), self._case.wanted)
-        return bool((after > self._before).any() and (after >= self._before).all())
-
-    def confirm(self, candidate: Any) -> str:
-        trial, kind = self._trial, self._trial.kind
-        inputs, wanted = list(trial.inputs), list(trial.wanted)
-        if all(map(is_discrete, wanted)) and inputs[0]:
-            inputs += [at for seed in (1, 2) for at in kind.inputs(np.random.default_rng(seed))]
-            wanted += kind.observe(kind.reference, inputs[len(wanted) :])
-        right = np.ones(len(self._before), bool)
-        for at, value in zip(inputs, wanted, strict=True):
-            right &= kind.agreement(self._value(candidate, at), value)
-            if not (right > self._before).any():
-                return ""
-        if right.all():
-            return _WHOLE
-        first = np.argmin(self._before)  # a later part may be wrong only because it was worked out from this one
-        return (
-            f"your answer for {kind.part_names(wanted[0])[first]}" if right[first] and inputs[0] and trial.got else ""
-        )
-
-
-class ConditionJudge:
-    def __init__(self, survey: Survey) -> None:
-        # A right inequality can often be spared, so a speculative edit could turn it into the one that is missing.
-        self._survey, self.edits = survey, [arithmetic.clauses, *_LIKELY]
-        self._chosen = np.concatenate([np.flatnonzero(survey.holds != survey.wanted)[:100], np.arange(200)])
-        self.point: Mapping[str, Any] | None = dict(zip(survey.kind.ranges, survey.points[self._chosen].T, strict=True))
-
-    def _truth(self, candidate: Any, at_point: bool) -> np.ndarray:
-        if at_point:
-            rows = np.atleast_2d(candidate)
-            return np.asarray(rows.all(axis=0)) if rows.dtype == bool else np.empty(0)
-        return self._survey.kind.holds(candidate, self._survey.points[self._chosen])
-
-    def is_original(self, candidate: Any, at_point: bool) -> bool:
-        return np.array_equal(self._truth(candidate, at_point), self._survey.holds[self._chosen])
-
-    def screen(self, candidate: Any, at_point: bool) -> bool:
-        return np.array_equal(self._truth(candidate, at_point), self._survey.wanted[self._chosen])
-
-    def confirm(self, candidate: Any) -> str:
-        return _WHOLE * np.array_equal(self._survey.kind.holds(candidate, self._survey.points), self._survey.wanted)
+_MOST_LINES = 4
+_UNCACHED = 0.25  # seconds: SymPy remembers the learner's own working, but has to do that of an edit afresh
 
 
 def repair(name: str, namespace: Mapping[str, Any], formula: Any, judge: Judge, clock: Clock) -> Clue | None:
@@ -158,7 +36,11 @@ def repair(name: str, namespace: Mapping[str, Any], formula: Any, judge: Judge, 
 class _Search:
     def __init__(self, lines: program.Program, judge: Judge, is_quick: bool, seconds: float) -> None:
         self._lines, self._judge, self.is_quick = lines, judge, is_quick
-        self._patience = 0.01 + 3 * seconds  # for one candidate, which may well never end
+        is_symbolic = not is_quick and (judge.point is not None or "sp." in lines.text)
+        self._patience = 0.01 + 3 * seconds + _UNCACHED * is_symbolic  # for one candidate, which may well never end
+        self._source, self._seen = Source(lines.text, lines.symbols), {lines.text}
+        self._found: dict[str, list[Edit]] = {}
+        """The edits that worked, under the name of what they made right."""
 
     @classmethod
     def of(cls, lines: program.Program, judge: Judge, clock: Clock) -> "_Search | None":
@@ -174,62 +56,88 @@ class _Search:
         return None
 
     def run(self, clock: Clock) -> Clue | None:
-        source, seen = Source(self._lines.text, self._lines.symbols), {self._lines.text}
-        found: dict[str, list[Edit]] = {}
+        source, is_guess = self._source, False
+        for edits in self._judge.edits:
+            if self._found and edits in SPECULATIVE and not is_guess and not self._judge.point:
+                break  # in code, a guess seldom rivals a likely slip
+            for edit in source.with_repeats(edits(source)) if clock.left > 0 else ():
+                if clock.left <= 0:
+                    break
+                is_first = not self._found
+                if self._try(edit, clock) and is_first:
+                    self._try_counterparts(edit, clock)
+                    # Go on for a while. One edit may mend it all, or an edit elsewhere may do as well.
+                    clock, is_guess = clock.share(0.5), edits in SPECULATIVE
+        if not self._found:
+            return None
+        mended = WHOLE if WHOLE in self._found else next(iter(self._found))
+        return _describe(source, self._found[mended], mended, self._lines.is_typed)
 
-        def attempt(edit: Edit) -> bool:
-            if (text := edit.apply(source.text)) in seen:
-                return False
-            seen.add(text)
-            mended = self._confirm(text, clock) if clock.attempt(partial(self._screen, text), self._patience) else ""
-            if is_kept := mended == _WHOLE or bool(mended and self._judge.point and edit.slip in _SURE_OF_A_PART):
-                found.setdefault(mended, []).append(edit)
-            return is_kept
+    def _try(self, edit: Edit, clock: Clock) -> bool:
+        """Keep an edit if it works, and say whether it does."""
+        if (text := edit.apply(self._source.text)) in self._seen:
+            return False
+        self._seen.add(text)
+        judge, point = self._judge, self._judge.point if self.is_quick else None
+        if not clock.attempt(lambda: judge.screen(self._lines.run(text, point), self.is_quick), self._patience):
+            return False
+        mended = clock.attempt(lambda: judge.confirm(self._lines.run(text))) or ""
+        if is_kept := mended == WHOLE or bool(mended and judge.point and edit.slip in _SURE_OF_A_PART):
+            self._found.setdefault(mended, []).append(edit)
+        return is_kept
 
-        is_guess, may_guess = False, arithmetic.factors in self._judge.edits
-        candidates = ((edits, edit) for edits in self._judge.edits for edit in source.with_repeats(edits(source)))
-        for edits, edit in candidates:
-            if clock.left <= 0 or (found and edits in _SPECULATIVE and not is_guess and not self._judge.point):
-                break
-            is_first = not found
-            if attempt(edit) and is_first:
-                if edit.slip == "factor" and (names := edit.names_changed(source.text)) and may_guess:
-                    # A factor too many in one place often does what a lost divisor does in another.
-                    for rival in arithmetic.factors(source, names):
-                        if rival.slip == "factor" and clock.left > 0:
-                            attempt(rival)
-                # Go on for a while. One edit may mend it all, or an edit elsewhere may do as well.
-                clock, is_guess = clock.share(0.5), edits in _SPECULATIVE
-        mended = _WHOLE if _WHOLE in found else next(iter(found), "")
-        return self._describe(source, found[mended], mended) if found else None
+    def _try_counterparts(self, edit: Edit, clock: Clock) -> None:
+        """A factor too many in one place often does what a lost divisor does in another."""
+        names = edit.names_changed(self._source.text)
+        if edit.slip in ("factor", "constant") and arithmetic.factors in self._judge.edits:
+            for rival in arithmetic.factors(self._source, names) if names else arithmetic.constants(self._source):
+                if rival.slip == "factor" and clock.left > 0:
+                    self._try(rival, clock)
 
-    def _screen(self, text: str) -> bool:
-        return self._judge.screen(self._lines.run(text, self._judge.point if self.is_quick else None), self.is_quick)
 
-    def _confirm(self, text: str, clock: Clock) -> str:
-        return clock.attempt(lambda: self._judge.confirm(self._lines.run(text))) or ""
+def _describe(source: Source, edits: list[Edit], mended: str, is_typed: bool) -> Clue:
+    # Of the edits that mend one part, a wide one may well spoil what is right in the others.
+    first, *rivals = edits if mended == WHOLE else [min(edits, key=lambda edit: len(source[edit.focus]))]
+    if isinstance(first.focus, ast.Call | ast.Subscript):  # a slip among its arguments is likelier than one around it
+        inner = [edit for edit in rivals if edit.slip == first.slip and first.focus in source.ancestors(edit.focus)]
+        first = min([first, *inner], key=lambda edit: len(source[edit.focus]))
+    places = [first]
+    for rival in rivals:
+        if not any(source.overlap(_surroundings(source, place), rival.focus) for place in places):
+            places.append(rival)
+    slip, term = first.slip, source.quote(first.focus, is_typed)
+    if slip in _CONFUSABLE and {edit.slip for edit in edits if edit not in places[1:]} >= _CONFUSABLE:
+        slip = "term"
+    if not is_typed:
+        return _of_printed(slip, term, mended)
+    if places[2:]:
+        return _of_many(source, places)
+    advice = SLIPS[slip].format(term)
+    if slip in ("name", "term") and source.is_worked_out(first.focus):
+        advice += ", and how you worked it out"
+    if places[1:]:
+        other = SLIPS[places[1].slip].format(source.quote(places[1].focus, True))
+        opening = "A small change in either of two places would make your answer right."
+        return Clue(slip, f"{opening} {advice}. Or {other[0].lower()}{other[1:]}.", term)
+    change = "The same small change, wherever that occurs," if first.is_repeated else "One small change there"
+    # A change in one place can happen to make up for a slip in another.
+    rest = "If that part is as you meant it, the slip is elsewhere in your working."
+    ending = rest if mended == WHOLE else "Other parts are wrong too."
+    return Clue(slip, f"{advice}. {change} would make {mended} right. {ending}", term)
 
-    def _describe(self, source: Source, edits: list[Edit], mended: str) -> Clue:
-        # Of the edits that mend one part, a wide one may well spoil what is right in the others.
-        first, *rivals = edits if mended == _WHOLE else [min(edits, key=lambda edit: len(source[edit.focus]))]
-        around = source.parent[first.focus] if isinstance(first.focus, ast.Name | ast.Constant) else first.focus
-        apart = [rival for rival in rivals if not source.overlap(around, rival.focus)]
-        slip, term = first.slip, source.quote(first.focus, self._lines.is_typed)
-        if {slip, *(rival.slip for rival in rivals if rival not in apart)} >= _CONFUSABLE and slip in _CONFUSABLE:
-            slip = "term"
-        if not self._lines.is_typed:
-            return _of_printed(slip, term, mended)
-        if apart:
-            other = SLIPS[apart[0].slip].format(source.quote(apart[0].focus, True))
-            opening = "A small change in either of two places would make your answer right."
-            return Clue(slip, f"{opening} {SLIPS[slip].format(term)}. Or {other[0].lower()}{other[1:]}.")
-        change = "The same small change, wherever that occurs," if first.is_repeated else "One small change there"
-        sentence = f"{SLIPS[slip].format(term)}. {change} would make {mended} right."
-        if mended != _WHOLE:
-            sentence += " Other parts are wrong too."
-        else:  # a change in one place can happen to make up for a slip in another
-            sentence += " If that part is as you meant it, the slip is elsewhere in your working."
-        return Clue(slip, sentence)
+
+def _surroundings(source: Source, edit: Edit) -> ast.AST:
+    return source.parent[edit.focus] if isinstance(edit.focus, ast.Name | ast.Constant) else edit.focus
+
+
+def _of_many(source: Source, places: list[Edit]) -> Clue:
+    """Nothing tells which of these is the slip, so none is singled out."""
+    is_sign = all(place.slip == "sign" for place in places)
+    slip, change = ("sign", "change of sign") if is_sign else ("term", "small change")
+    in_order = sorted((place.focus for place in places), key=source.span)
+    lines = list(dict.fromkeys(f"`{source.line(node)}`" for node in in_order))
+    where = listed(lines, "and") if len(lines) <= _MOST_LINES else f"the lines from {lines[0]} to {lines[-1]}"
+    return Clue(slip, f"One {change} would make your answer right, in any of several places. Check {where}.", where)
 
 
 def _of_printed(slip: str, term: str, mended: str) -> Clue:

@@ -28,7 +28,7 @@ from ecochaos.checking import (
     guards,
 )
 from ecochaos.checking.behaviour import are_alike
-from ecochaos.checking.diagnosis import clock
+from ecochaos.checking.diagnosis import clock, stand_ins
 
 a, b, n = sp.symbols("a b n")
 RATES = {"a": (1.5, 4.0), "b": (0.1, 0.9)}
@@ -144,6 +144,22 @@ def test_a_slip_is_named_and_placed(cell, kind, place):
     assert (failure.diagnosis, place in str(failure)) == (f"slip:{kind}", True), failure
 
 
+@pytest.mark.parametrize("equation", [a * n - b, sp.Eq(a / (1 + b * n), 1), n**2 - a * n + b / 4, a * n * (1 - n) - n])
+def test_the_stand_in_for_solve_finds_sympys_roots(equation):
+    quick, sure = (
+        sorted(float(root.subs({a: 3, b: 0.7})) for root in sympy.solve(equation, n))
+        for sympy in (stand_ins.untidy(sp), sp)
+    )
+    assert quick == pytest.approx(sure)
+
+
+def test_sympy_solves_only_for_the_edits_that_pass_the_screen(monkeypatch):
+    calls, solve = [], sp.solvers.solvers._solve
+    monkeypatch.setattr(sp.solvers.solvers, "_solve", lambda *given, **flags: calls.append(1) or solve(*given, **flags))
+    assert "`b*n`" in str(check("level = sp.solve(a/(1 - b*n) - 1, n)[0]"))
+    assert 0 < len(calls) < 30
+
+
 def test_only_the_learners_own_words_are_quoted_so_no_fix_is_given():
     for cell in ["level = a - 1/b", "peak = a/(b + a + 1)", LOOP.replace("b*x)", "b*x0)")]:
         finding = check(cell)._for_marking["finding"]
@@ -184,6 +200,7 @@ def test_a_faulty_name_leads_back_to_its_working():
     ("reference", "cell"),
     [
         (a - b**2, "x = (a - b)**2"),
+        (1 - (a * b) ** 2, "x = (1 - a*b)**2"),
         (2 - 2 / a - b, "x = 1 - 1/a - b"),
         (sp.exp(1 / a) + b / a, "x = sp.exp(a) + b*a"),
     ],
@@ -225,6 +242,12 @@ def test_a_helper_with_a_like_name_does_not_hide_the_error_that_stopped_the_cell
 def test_in_code_too_a_second_place_is_named():
     message = str(check(LOOP.replace("x = a*x/(1 + b*x)", "x = a*counts[i - 1]/(1 + b*counts[i - 1])")))
     assert "`range(steps)`" in message and "`counts[i - 1]`" in message
+
+
+def test_a_wrong_name_is_weighed_against_a_range_that_would_make_it_right():
+    cell = "def x(a, steps):\n    total = 0\n    for i in range(steps):\n        total += a\n    return total/i"
+    message = str(alone(Function(lambda a, steps: a, cases(4, a=(1, 2), steps=range(5, 9))), cell))
+    assert "range(steps)" in message and "total/i" in message
 
 
 def test_a_bracket_that_would_leave_a_factor_of_one_is_no_repair():

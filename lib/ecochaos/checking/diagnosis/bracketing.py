@@ -65,9 +65,10 @@ def brackets(source: Source) -> Iterator[Edit]:
                 content, opening = (part.args[0], source[part.func]) if is_call else (part, "")
                 opened = [*parts[:at], *_chain(source, content), *parts[at + 1 :]]
                 end = at + len(opened) - len(parts)
-                texts += [enclose(opened, first, end, opening) for first in range(0, end + is_call, 2) if first != at]
+                texts += [enclose(opened, first, end, opening) for first in range(0, at, 2)]
                 if sign_of(part) in ("+", "-") and parts[at + 1 : at + 2] == ["**"]:
                     continue  # nobody raises a whole sum to a power by accident
+                texts += [enclose(opened, first, end, opening) for first in range(at + 2, end + 1, 2)]
                 texts += [write(opened)] * (not is_call)
                 texts += [enclose(opened, at, last, opening) for last in range(at, len(opened), 2) if last != end]
         is_odd = _multiplies_by_one(source[node])

@@ -2,11 +2,8 @@
 
 import ast
 import contextlib
-import functools
-import operator
-import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from types import ModuleType, SimpleNamespace
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -32,11 +29,11 @@ class Program:
         self._globals = globals_of(compile(text, cells.OWN_FILE, "exec")).union(self.symbols)
         self._globals -= _bound_before_use(parse(text).body)
 
-    def run(self, text: str, point: Mapping[str, Any] | None = None) -> Any:
-        """Return the answer that a text gives. At a `point`, symbols are numbers, which is far quicker."""
+    def run(self, text: str, stand_in: Callable[[Any], Any] | None = None) -> Any:
+        """Return the answer that a text gives, if need be with a `stand_in` for each thing that it uses."""
         namespace = Copier().namespace(self._globals, self._namespace)
-        if point is not None:
-            namespace = {name: _as_numbers(value, point) for name, value in namespace.items()}
+        if stand_in is not None:
+            namespace = {name: stand_in(value) for name, value in namespace.items()}
         exec(compile(text, cells.OWN_FILE, "exec"), namespace)
         return namespace[self.name]
 
@@ -110,29 +107,3 @@ def _bound_before_use(statements: list[ast.stmt]) -> set[str]:
             read |= _read(statement)
         bound |= _changed(statement) - read
     return bound
-
-
-_NUMERIC: dict[str, Any] = {
-    **{name: getattr(np, name) for name in ("exp", "sin", "cos", "tan", "pi", "floor")},
-    **dict.fromkeys(["S", "Integer", "Float", "simplify", "factor", "expand", "cancel", "together"], lambda v: v),
-    **{"sqrt": np.emath.sqrt, "asin": np.emath.arcsin, "acos": np.emath.arccos, "atan": np.arctan, "atan2": np.arctan2},
-    **dict.fromkeys(["log", "ln"], lambda value, base=np.e: np.emath.log(value) / np.log(base)),
-    **{"Abs": abs, "E": np.e, "I": 1j, "Matrix": np.array, "Rational": lambda top, bottom=1: top / bottom},
-    "And": lambda *parts: functools.reduce(operator.and_, parts),
-    "Or": lambda *parts: functools.reduce(operator.or_, parts),
-}
-_BY_IDENTITY = {id(getattr(sp, name)): stand_in for name, stand_in in _NUMERIC.items()}
-
-
-def _as_numbers(value: Any, point: Mapping[str, Any]) -> Any:
-    """Return the stand-in for a symbol, for SymPy, or for one of its elementary functions."""
-
-    def symbols(names: str, **_: Any) -> Any:
-        values = [point.get(name, np.nan) for name in re.findall(r"[^\s,]+", names)]
-        return values if len(values) > 1 else values[0]
-
-    if value is sp:
-        return SimpleNamespace(**_NUMERIC, symbols=symbols, Symbol=symbols)
-    if isinstance(value, sp.Symbol):
-        return point.get(value.name, np.nan)
-    return symbols if value is sp.symbols or value is sp.Symbol else _BY_IDENTITY.get(id(value), value)

@@ -2,11 +2,11 @@
 
 import ast
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from ecochaos.checking.diagnosis import arithmetic, program
+from ecochaos.checking.diagnosis import arithmetic, program, stand_ins
 from ecochaos.checking.diagnosis.clock import Clock
 from ecochaos.checking.diagnosis.clues import Clue, listed
 from ecochaos.checking.diagnosis.edits import SLIPS, Edit, Source
@@ -15,7 +15,6 @@ from ecochaos.checking.diagnosis.judges import SPECULATIVE, WHOLE, Judge
 _SURE_OF_A_PART = {"sign", "bracket"}  # other edits too often mend one entry, and miss what the entries share
 _CONFUSABLE = {"factor", "missing-term"}  # if both would do, we cannot say which it is
 _MOST_LINES = 4
-_UNCACHED = 0.25  # seconds: SymPy remembers the learner's own working, but has to do that of an edit afresh
 
 
 def repair(name: str, namespace: Mapping[str, Any], formula: Any, judge: Judge, clock: Clock) -> Clue | None:
@@ -23,7 +22,7 @@ def repair(name: str, namespace: Mapping[str, Any], formula: Any, judge: Judge, 
     found = None
     for lines in program.typed(name, namespace, judge.point or ()):
         if search := _Search.of(lines, judge, clock):
-            is_last = formula is None or search.is_quick
+            is_last = formula is None or search.way.at_point
             found = search.run(clock if is_last else clock.share(0.7))
             break
     if found is None and formula is not None:
@@ -33,41 +32,62 @@ def repair(name: str, namespace: Mapping[str, Any], formula: Any, judge: Judge, 
     return found
 
 
+class _Way(NamedTuple):
+    """How candidates are run, to screen them."""
+
+    stand_in: Callable[[Any], Any] | None = None
+    at_point: bool = False
+    """Symbols are numbers, which is by far the quickest."""
+    grace: float = 0.0
+    """Extra seconds for each. SymPy remembers the learner's own working, but has to do that of an edit afresh."""
+
+
+def _ways(lines: program.Program, judge: Judge) -> Iterator[_Way]:
+    if judge.point:
+        yield _Way(partial(stand_ins.as_numbers, point=judge.point), at_point=True)
+    if judge.point or "sp." in lines.text:
+        yield from (_Way(stand_ins.untidy, grace=0.1), _Way(grace=0.25))
+    else:
+        yield _Way()
+
+
 class _Search:
-    def __init__(self, lines: program.Program, judge: Judge, is_quick: bool, seconds: float) -> None:
-        self._lines, self._judge, self.is_quick = lines, judge, is_quick
-        is_symbolic = not is_quick and (judge.point is not None or "sp." in lines.text)
-        self._patience = 0.01 + 3 * seconds + _UNCACHED * is_symbolic  # for one candidate, which may well never end
+    def __init__(self, lines: program.Program, judge: Judge, way: _Way, seconds: float) -> None:
+        self._lines, self._judge, self.way = lines, judge, way
+        self._patience = 0.01 + 3 * seconds + way.grace  # for one candidate, which may well never end
         self._source, self._seen = Source(lines.text, lines.symbols), {lines.text}
         self._found: dict[str, list[Edit]] = {}
         """The edits that worked, under the name of what they made right."""
 
     @classmethod
     def of(cls, lines: program.Program, judge: Judge, clock: Clock) -> "_Search | None":
-        """Begin a search, if these lines do give the answer that was marked."""
+        """Begin a search, in the quickest way in which these lines give the answer that was marked."""
 
-        def is_original(point: Mapping[str, Any] | None) -> bool:
-            return judge.is_original(lines.run(lines.text, point), point is not None)
+        def is_original(way: _Way) -> bool:
+            return judge.is_original(lines.run(lines.text, way.stand_in), way.at_point)
 
-        for point in [judge.point, None] if judge.point else [None]:
-            began, is_quick = time.perf_counter(), point is not None
-            if clock.attempt(partial(is_original, point), clock.left / 2):
-                return cls(lines, judge, is_quick, time.perf_counter() - began)
+        for way in _ways(lines, judge):
+            began = time.perf_counter()
+            if clock.attempt(partial(is_original, way), clock.left / 2):
+                return cls(lines, judge, way, time.perf_counter() - began)
         return None
 
     def run(self, clock: Clock) -> Clue | None:
         source, is_guess = self._source, False
         for edits in self._judge.edits:
-            if self._found and edits in SPECULATIVE and not is_guess and not self._judge.point:
-                break  # in code, a guess seldom rivals a likely slip
-            for edit in source.with_repeats(edits(source)) if clock.left > 0 else ():
+            is_far_fetched = edits in SPECULATIVE[1:] and not is_guess and not self._judge.point
+            if clock.left <= 0 or (self._found and is_far_fetched):
+                break  # in code, the only guess that can rival a likely slip is another name
+            had_none = not self._found
+            for edit in source.with_repeats(edits(source)):
                 if clock.left <= 0:
                     break
                 is_first = not self._found
                 if self._try(edit, clock) and is_first:
                     self._try_counterparts(edit, clock)
-                    # Go on for a while. One edit may mend it all, or an edit elsewhere may do as well.
-                    clock, is_guess = clock.share(0.5), edits in SPECULATIVE
+            if had_none and self._found:
+                # Rivals of the same kind have had all the time there is. Those of other kinds get half of the rest.
+                clock, is_guess = clock.share(0.5), edits in SPECULATIVE
         if not self._found:
             return None
         mended = WHOLE if WHOLE in self._found else next(iter(self._found))
@@ -78,8 +98,8 @@ class _Search:
         if (text := edit.apply(self._source.text)) in self._seen:
             return False
         self._seen.add(text)
-        judge, point = self._judge, self._judge.point if self.is_quick else None
-        if not clock.attempt(lambda: judge.screen(self._lines.run(text, point), self.is_quick), self._patience):
+        judge, way = self._judge, self.way
+        if not clock.attempt(lambda: judge.screen(self._lines.run(text, way.stand_in), way.at_point), self._patience):
             return False
         mended = clock.attempt(lambda: judge.confirm(self._lines.run(text))) or ""
         if is_kept := mended == WHOLE or bool(mended and judge.point and edit.slip in _SURE_OF_A_PART):
@@ -100,7 +120,7 @@ def _describe(source: Source, edits: list[Edit], mended: str, is_typed: bool) ->
     first, *rivals = edits if mended == WHOLE else [min(edits, key=lambda edit: len(source[edit.focus]))]
     if isinstance(first.focus, ast.Call | ast.Subscript):  # a slip among its arguments is likelier than one around it
         inner = [edit for edit in rivals if edit.slip == first.slip and first.focus in source.ancestors(edit.focus)]
-        first = min([first, *inner], key=lambda edit: len(source[edit.focus]))
+        first = next((edit for edit in inner if not isinstance(edit.focus, ast.Call | ast.Subscript)), first)
     places = [first]
     for rival in rivals:
         if not any(source.overlap(_surroundings(source, place), rival.focus) for place in places):

@@ -250,6 +250,13 @@ def test_a_wrong_name_is_weighed_against_a_range_that_would_make_it_right():
     assert "range(steps)" in message and "total/i" in message
 
 
+@pytest.mark.parametrize(("length", "is_tried"), [(3, True), (400, False)])
+def test_only_a_short_array_is_stood_on_end(length, is_tried):
+    table = Function(lambda u: np.subtract.outer(u, u**2).sum(axis=1), lambda rng: [{"u": rng.random(length)}])
+    cell = "def x(u):\n    return np.sum(np.atleast_2d(u - u**2), axis=-1)"
+    assert ("along the rows or down the columns" in str(alone(table, cell))) == is_tried
+
+
 def test_a_bracket_that_would_leave_a_factor_of_one_is_no_repair():
     assert "brackets" not in str(alone(Formula(1 + a - b, RATES), "x = (1 + a)*(1 - b)"))
 

@@ -22,7 +22,7 @@ from ecochaos.checking.functions import Function
 from ecochaos.checking.kinds import Kind, Trial
 from ecochaos.checking.verdicts import Wrong
 
-SECONDS = 1.7  # so that, with a last candidate that overruns, it is done within 2
+SECONDS = 1.6  # so that, with a last candidate that overruns and the garbage to collect, it is done within 2
 _LONGEST = 400
 _FAINT = {"special-case", "inaccurate"}  # clues that say less than a broken fact does
 _TELLING = {"off-by-one", "constant-gap", "constant-ratio", "exchanged"}

@@ -116,10 +116,15 @@ def functions(source: Source) -> Iterator[Edit]:
         if not is_number(node) and not (isinstance(node, ast.BinOp) and isinstance(parent, ast.BinOp)):
             for form in _FORGOTTEN[: None if modules else 1]:
                 yield source.edit("missing-function", node, form.format(source[node], np=next(iter(modules), "")))
-            if isinstance(node, ast.Name) and isinstance(parent, ast.BinOp) and "np" in modules:
-                yield source.edit("axis", node, f"{node.id}[:, None]")
             if isinstance(parent, ast.Return) or isinstance(getattr(parent, "op", None), ast.MatMult):
                 yield source.edit("axis", node, f"{source.atom(node)}.T")
+
+
+def columns(source: Source) -> Iterator[Edit]:
+    """An array that should have been stood on end."""
+    for node in quantities(source) if "np." in source.text else ():
+        if isinstance(node, ast.Name) and isinstance(source.parent[node], ast.BinOp):
+            yield source.edit("axis", node, f"{node.id}[:, None]")
 
 
 def extra_lines(source: Source) -> Iterator[Edit]:

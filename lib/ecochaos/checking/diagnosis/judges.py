@@ -37,6 +37,7 @@ SPECULATIVE: list[Edits] = [
     arithmetic.factors,
     arithmetic.constants,
     coding.functions,
+    coding.columns,
 ]
 _OF_SHAPE: list[Edits] = [coding.extra_lines, coding.indices, coding.ranges, coding.calls, coding.lines]
 # An answer that is right in some ordinary cases has no slip in its arithmetic, whatever edit happens to pass.
@@ -69,6 +70,8 @@ class ValueJudge:
         self.point = kind.complete(case.at) if isinstance(kind, Formula) else None
         self._before = kind.agreement(case.got, case.wanted)
         self.edits = [arithmetic.comparisons, *_LIKELY, *SPECULATIVE]
+        if any(isinstance(given, np.ndarray) and given.size > 300 for given in case.at.values()):
+            self.edits.remove(coding.columns)  # a long column makes a vast table, and NumPy cannot be cut short
         if trial.got and case.got.size != case.wanted.size:
             self.edits = [*_OF_SHAPE, *self.edits]
         elif trial.got and len(failures(trial)) <= 0.6 * len(trial.inputs):

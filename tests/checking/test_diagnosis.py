@@ -114,6 +114,8 @@ def alone(kind, cell, *mistakes, facts=()):
         ("x = sp.Symbol('x')\nlevel = sp.solve(x*b*b - (a - 1), x)[0]", "factor", "`x*b*b - (a - 1)`"),
         ("x = sp.Symbol('x')\nlevel = sp.solve(sp.Eq(x*b*b, a - 1), x)[0]", "factor", "`sp.Eq(x*b*b, a - 1)`"),
         ("x = sp.Symbol('x')\nlevel = sp.solve(b*x - a - 1, x)[0]", "sign", "of `1`"),
+        ("level = ((a - 1)/b).subs(b, 1)", "substitution", "`((a - 1)/b).subs(b, 1)`"),
+        ("level = ((a - 1)/b).subs({a: 2})", "substitution", "`((a - 1)/b).subs({a: 2})`"),
         ("bounded = a - b - 1/a > 0", "factor", "`b`"),
         (LOOP.replace("x = a*x/(1 + b*x)", "x = a*x/(1 + b*x) if x < 1 else x"), "extra-test", "`x < 1`"),
         ("pair = [-a/b, a + 7*b]", "sign", "your answer for N right"),

@@ -40,6 +40,14 @@ def sign_of(node: Any) -> str:
     return _SIGNS.get(type(node.op), "") if isinstance(node, ast.BinOp) else ""
 
 
+def _is_replaced(source: Source, node: ast.AST) -> bool:
+    """Is it what a substitution replaces? Arithmetic on that would only switch the substitution off."""
+    parent: Any = source.parent[node]
+    if isinstance(parent, ast.Dict):
+        return node in parent.keys
+    return called(parent) == "subs" and parent.args[:1] == [node]
+
+
 def quantities(source: Source) -> Iterator[Any]:
     """Yield the nodes that stand for numbers or arrays."""
     for node in source.nodes:
@@ -48,7 +56,8 @@ def quantities(source: Source) -> Iterator[Any]:
         is_owner = getattr(parent, "func", None) is node or isinstance(parent, ast.Attribute | ast.Expr)
         is_owner |= isinstance(parent, ast.Subscript) and parent.value is node and isinstance(node, ast.Name)
         is_quantity = is_read or is_number(node) or isinstance(node, ast.BinOp | ast.UnaryOp | ast.Call)
-        if is_quantity and not is_owner and called(node) not in ("symbols", "Symbol") and not is_count(source, node):
+        is_label = called(node) in ("symbols", "Symbol") or _is_replaced(source, node)
+        if is_quantity and not is_owner and not is_label and not is_count(source, node):
             yield node
 
 

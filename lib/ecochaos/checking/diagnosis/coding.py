@@ -85,6 +85,8 @@ def calls(source: Source) -> Iterator[Edit]:
         name, (_, end), given = called(node), source.span(node.func), {keyword.arg for keyword in node.keywords}
         for other in (word for group in map(str.split, _CONFUSED) if name in group for word in group if word != name):
             yield Edit("function", node, ((end - len(name), end, other),))
+        if name == "subs" and isinstance(node.func, ast.Attribute):
+            yield source.edit("substitution", node, source[node.func.value])
         if name in _ONE_TO_ONE and len(node.args) == 1:
             yield source.edit("extra-function", node, source[node.args[0]])
         if (

@@ -34,6 +34,7 @@ SLIPS = {
     "axis": "Check which way, along the rows or down the columns, you take {}",
     "function": "Check the choice of function in {}",
     "extra-function": "Check whether the outermost function belongs in {}",
+    "substitution": "Check the substitution in {}",
     "missing-function": "One more operation has to be applied to {}",
     "argument": "An argument is missing from the call {}",
     "update": "Check whether this should replace the old value, or build on it: {}",

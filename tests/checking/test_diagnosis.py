@@ -236,6 +236,12 @@ def test_a_constant_answer_is_not_called_rounded(monkeypatch):
     assert "rounded" not in str(alone(Formula(1 + b / 10, RATES), "x = 1"))
 
 
+def test_an_answer_that_always_overflows_is_not_called_constant(monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    message = str(check(peak=sp.exp(1000 * a)))
+    assert "overflow" in message and "same in every case" not in message
+
+
 def test_a_helper_with_a_like_name_does_not_hide_the_error_that_stopped_the_cell(monkeypatch):
     monkeypatch.setattr(sys, "last_value", ValueError("no root"), raising=False)
     assert "stop with that ValueError? If not, is it misspelt?" in str(check(name="level", levels=print))

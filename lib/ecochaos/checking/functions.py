@@ -69,8 +69,8 @@ class Function(Compared):
 
     def _read(self, result: Any, at: Inputs) -> np.ndarray:
         if result is None:
-            message = f"With {show(at)}, your function returns nothing. Does every path end in `return`, not `print`?"
-            raise Wrong(message, "no-return", at=at)
+            causes = "Does it `print` where it should `return`? Or can it reach its end without finding a result?"
+            raise Wrong(f"With {show(at)}, your function returns nothing. {causes}", "no-return", at=at)
         values = read_values(result, self.labels)
         if self.summary is None or not values.size or values.dtype.kind != "c":
             return values

@@ -609,7 +609,8 @@ interior_exists = Exercise(
         Mistake(
             "prey-only",
             (r * (1 + c) > c) & PREY_POSITIVE,
-            "That keeps x* between 0 and 1. At low birth rates y* is negative, so one more bound is needed.",
+            "That keeps x* between 0 and 1. At low birth rates y* is negative. Is your bound for y* > 0 missing, or "
+            "too weak?",
         ),
     ],
     hints=[

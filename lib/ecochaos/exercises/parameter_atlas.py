@@ -361,7 +361,7 @@ def _has_period_eleven(answer: Any) -> None:
     if run.period != 11:
         found = f"has period {run.period}" if run.period else f"is {run.regime.name.lower()}"
         found = "has not closed" if run.regime == ec.Regime.PERIODIC and not run.period else found
-        advice = "Check the period of the very c and r that you stored, and keep their digits: the bands are thin."
+        advice = "Are those the very c and r that you found, each from its own axis and with all its digits?"
         raise Wrong(f"At that point the orbit {found}. {advice}")
 
 

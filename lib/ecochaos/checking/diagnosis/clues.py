@@ -152,7 +152,7 @@ def _proportion(trial: Trial, part: Part, got: np.ndarray, wanted: np.ndarray, k
         way = "of the wrong sign, and off" if ratio.real < 0 else "too large" if abs(ratio) > 1 else "too small"
         yield Clue("constant-ratio", f"{part.subject} is {way} by the same factor in every case. A constant is off.")
     if explains(got - (got - wanted).mean()):
-        yield Clue("constant-gap", f"{part.subject} is off by the same amount in every case. Check its constant term.")
+        yield Clue("constant-gap", f"{part.subject} is off by the same amount in every case. A constant is off.")
     counts = [len(part.of(values)) for values in trial.wanted]
     for name, example in trial.inputs[0].items():
         if isinstance(example, int | float | np.ndarray):
@@ -185,7 +185,7 @@ def is_constant(trial: Trial) -> bool:
 
 def symptom(trial: Trial, first: Case) -> Iterator[Clue]:
     """What is odd about the values, whatever the right ones are."""
-    if is_constant(trial) and not (is_comparable(trial) and np.isnan(first.got).any()):
+    if is_constant(trial) and (first.got.dtype.kind != "c" or np.isfinite(first.got).all()):
         yield Clue("constant", "Your answer is the same in every case that was tried, though it should vary.")
     if not is_comparable(trial):
         return

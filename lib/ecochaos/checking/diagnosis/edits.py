@@ -129,7 +129,11 @@ class Source:
         term = brief(self[node].partition("\n")[0] if isinstance(node, ast.stmt) else self[node], 10**4)
         term = term if len(term) <= 70 else f"{term[:40]} ... {term[-25:]}"
         kinds = ast.expr | ast.stmt if whole_lines else ast.expr
-        around = {self[above]: above for above in self.ancestors(node) if isinstance(above, kinds)}
+        around = {
+            self[above]: above
+            for above in self.ancestors(node)
+            if isinstance(above, kinds) and not isinstance(above, ast.Attribute)
+        }
         fitting = [text for text in around if len(text) <= 80 and "\n" not in text]
         if not fitting or (len(term) >= 6 and self.text.count(term) == 1):
             return f"`{term}`"

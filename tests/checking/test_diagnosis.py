@@ -18,6 +18,7 @@ from ecochaos.checking import (
     Fact,
     Formula,
     Function,
+    Integrated,
     Lesson,
     Mistake,
     Numbers,
@@ -374,7 +375,20 @@ def test_nothing_is_called_close_or_right_that_is_not(monkeypatch):
     monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
     assert not re.search("close|within|accura", str(check(peak=a / (b + a * b + 1) * (1 + sp.sin(a * b) / 10**4))))
     sometimes = sp.Piecewise((a / b, a > 2), (0, True))
-    assert "only in" not in str(check(pair=[sometimes, a * b**3 + 5]))
+    assert "right except" not in str(check(pair=[sometimes, a * b**3 + 5]))
+    assert "right except for P" in str(check(pair=[a / b, sp.Piecewise((a - b, a > 2), (sp.sin(a * b), True))]))
+
+
+def test_a_flow_is_diagnosed_by_the_tasks_tolerance_and_not_by_the_rough_one():
+    kind = Integrated(decay, cases(3, **RATES, time=(1, 2)), labels=("u", "v"), relative=1e-6, rough=0.25)
+    message = str(alone(kind, "def x(a, b, time):\n    return 1.0371*np.exp(-a*time), np.exp(b*time)"))
+    assert "off for u" in message and not re.search("right except|make your answer right", message)
+
+
+def test_a_spare_row_is_not_called_an_entry():
+    cell = "def x(*given):\n    return [counted(*given), np.ones(given[3] + 1)]"
+    lesson = Lesson("test", Exercise("x", Function(recruits, STARTS), hints=[]))
+    assert "one row too many" in str(check(cell, name="x", lesson=lesson, counted=counted))
 
 
 def test_the_failing_call_is_small_and_can_be_pasted():

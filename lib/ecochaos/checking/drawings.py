@@ -50,6 +50,12 @@ def labels(ax: Axes) -> tuple[str, str]:
     return across.strip().lower(), up.strip().lower()
 
 
+def all_strokes(answer: Any) -> list["Stroke"]:
+    """Return what is drawn on the stored axes, and on the other panels of their figures."""
+    panels = dict.fromkeys(panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes))
+    return [stroke for ax in panels for stroke in strokes(ax)]
+
+
 def is_labelled(ax: Axes) -> bool:
     """Has each axis a label, of its own or on a panel in the same column or row?"""
     here, panels = ax.get_position(original=True), ax.figure.axes

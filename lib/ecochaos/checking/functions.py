@@ -90,13 +90,13 @@ class Integrated(Function):
     """The relative error that a solver's default tolerances may explain."""
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
-        same_inputs = copy.deepcopy(rng)
         try:
             super().mark(answer, mistakes, rng)
         except Wrong as fault:
-            if fault.diagnosis != "wrong-value":
+            if fault.diagnosis != "wrong-value" or fault.trial is None:
                 raise
-            Function.mark(replace(self, relative=self.rough), answer, (), same_inputs)
+            if any(map(replace(self, relative=self.rough).difference, fault.trial.got, fault.trial.wanted)):
+                raise
             raise Wrong(
                 f"Your result is within {self.rough:.0%} of the right one, but not as accurate as the task asks. Check "
                 "your equations, and the times at which you read the solution. If those are right, the solver is too "

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.spatial import KDTree
 
-from ecochaos.checking.drawings import Stroke, is_labelled, labels, read_axes, series, strokes
+from ecochaos.checking.drawings import Stroke, all_strokes, is_labelled, labels, read_axes, series, strokes
 from ecochaos.checking.guards import time_limit
 from ecochaos.checking.kinds import Kind
 from ecochaos.checking.verdicts import Mistake, Wrong
@@ -78,8 +78,7 @@ class Plot(Kind):
     """The task is to pick out these dots, so the stored axes may not show other sets of dots beside them."""
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
-        panels = list(dict.fromkeys(panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes)))
-        drawn = [stroke for ax in panels for stroke in strokes(ax)]
+        drawn = all_strokes(answer)
         if not drawn:
             advice = "Store the ones that you drew on: each plt.subplots() makes new, empty axes."
             raise Wrong(f"Nothing is drawn on the axes that you stored. {advice}", "blank-plot")

@@ -1,6 +1,6 @@
 """Lesson 04: the collapse boundary, after Abernethy and McCartney's equations (13) and (23) and exercises 5 and 6."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -27,6 +27,7 @@ from ecochaos.checking import (
     read_numbers,
 )
 from ecochaos.checking.compiled import NOT_COMPILED, OUT_OF_BOUNDS, PLAIN_HELPER, RECOMPILED, Compiled
+from ecochaos.checking.drawings import all_strokes
 from ecochaos.models import cannibal
 
 x, y, r, c, p, epsilon = sp.symbols("x y r c p epsilon")
@@ -129,16 +130,35 @@ def _orbit_cases(rng: np.random.Generator) -> list[Inputs]:
     return [*short(rng), *eaten_out(rng), *settled(rng), *overfull(rng), *bouncing(rng)]
 
 
+def _last_generation(birth_rates: np.ndarray) -> np.ndarray:
+    state = np.outer((0.1, 0), np.ones(len(birth_rates)))
+    for _ in range(2000):
+        state = np.maximum(_totals(state[0], state[1], birth_rates, 1, 0.1), 0)
+    return state
+
+
 def _long_run(shown: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> list[Curve]:
     """Return the curve of some quantity in generation 2,000 against the birth rate."""
 
     def points() -> np.ndarray:
-        birth_rates, x, y = np.linspace(1, 2.3, 261), np.full(261, 0.1), np.zeros(261)
-        for _ in range(2000):
-            x, y = np.maximum(_totals(x, y, birth_rates, 1, 0.1), 0)
-        return np.column_stack([birth_rates, shown(x, y)])
+        birth_rates = np.linspace(1, 2.3, 261)
+        return np.column_stack([birth_rates, shown(*_last_generation(birth_rates))])
 
     return [Curve("the long-run value of x", points, tolerance=0.007, share=1)]
+
+
+class _LastValues(Plot):
+    """The mean of each orbit draws nearly the same curve, so the learner's own points are recomputed."""
+
+    def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
+        super().mark(answer, mistakes, rng)
+        points = np.vstack([stroke.points for stroke in all_strokes(answer)])
+        rates, values = points[(points[:, 0] >= 1) & (points[:, 0] <= 2.3)].T
+        exact = _last_generation(rates)[0]
+        hits = np.any([np.abs(values - exact.round(decimals)) < 1e-5 for decimals in (3, 4, 12)], axis=0)
+        if len(np.unique(rates[hits])) < 0.9 * self.fewest:
+            message = "Your curve looks right, but many of its values are not those of generation 2,000."
+            raise Wrong(f"{message} Do you plot the last x of each orbit, or a mean or an earlier one?", "not-the-last")
 
 
 def _survives(r: float, c: float, p: float, steps: int) -> bool:
@@ -497,7 +517,7 @@ compiled_orbit = Exercise(
 
 long_run_plot = Exercise(
     "long_run_plot",
-    Plot(_long_run(lambda x, y: x), fewest=100),
+    _LastValues(_long_run(lambda x, y: x), fewest=100),
     mistakes=[
         Mistake("cannibals", _long_run(lambda x, y: y), "Your plot shows y, the cannibals. Plot x, which is column 0."),
         Mistake("total", _long_run(np.add), "That is x + y, the whole population. Plot the ordinary animals alone."),

@@ -82,7 +82,7 @@ def _test_plot(answer: Any) -> None:
     misses = min(map(_misses, candidates), key=np.count_nonzero)
     if misses.any():
         place = f"Your points first leave this pond's orbit at generation {misses.argmax()}."
-        raise Wrong(f"{place} Check the rule, the start, r, h and the horizontal values against the task.")
+        raise Wrong(f"{place} Check the rule, the start, r, h and what each axis shows against the task.")
     labels = [plots.labels(ax) for ax in axes if _shows(ax)]
     if not any(map(all, labels)):
         raise Wrong("The points are right. Now label both axes.")

@@ -27,7 +27,7 @@ from ecochaos.checking import (
     cases,
     edited,
 )
-from ecochaos.checking.drawings import read_axes, strokes
+from ecochaos.checking.drawings import all_strokes
 
 k = sp.Symbol("k")
 
@@ -119,8 +119,7 @@ class _ReturnMap(Plot):
         self._check_height(answer)
 
     def _check_height(self, answer: Any) -> None:
-        panels = {panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes)}
-        across, up = np.vstack([stroke.points for ax in panels for stroke in strokes(ax) if stroke.has_dots]).T
+        across, up = np.vstack([stroke.points for stroke in all_strokes(answer) if stroke.has_dots]).T
         top = _top_of_hump()
         curve = np.polynomial.Polynomial.fit(top[:, 0], top[:, 1], 4)
         is_inside = (top[:, 0].min() <= across) & (across <= top[:, 0].max())

@@ -25,7 +25,7 @@ from ecochaos.checking import (
     edited,
     plots,
 )
-from ecochaos.checking.drawings import strokes
+from ecochaos.checking.drawings import all_strokes
 
 b, d, h, i, k, m, r, s, P_max, Z0, Z_max = sp.symbols("b d h i k m r s P_max Z0 Z_max")
 
@@ -52,9 +52,8 @@ class _WholeCobweb(Plot):
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         super().mark(answer, mistakes, rng)
-        panels = {panel for ax in plots.read_axes(answer) for panel in (ax, *ax.figure.axes)}
         last_move = COBWEB[-2:].mean(axis=0)
-        if not any(_passes_through(stroke.points, last_move) for ax in panels for stroke in strokes(ax)):
+        if not any(_passes_through(stroke.points, last_move) for stroke in all_strokes(answer)):
             stops_early = next(mistake for mistake in mistakes if mistake.name == "stops-early")
             raise Wrong(stops_early.message, stops_early.name)
 

@@ -27,7 +27,7 @@ from ecochaos.checking import (
     edited,
     read_numbers,
 )
-from ecochaos.checking.drawings import read_axes, strokes
+from ecochaos.checking.drawings import all_strokes
 
 r, c, x, y, T, D, alpha, m, a = sp.symbols("r c x y T D alpha m a")
 
@@ -140,7 +140,7 @@ class _TrianglePlot(Plot):
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         super().mark(answer, mistakes, rng)
-        drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
+        drawn = all_strokes(answer)
         points = np.unique(np.vstack([stroke.points for stroke in drawn]), axis=0)
         for appetite in (0.05, 2):
             path = KDTree([_trace_and_det(births, appetite) for births in np.linspace(1.6, 5, 2000)])

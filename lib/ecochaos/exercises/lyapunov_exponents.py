@@ -264,7 +264,7 @@ local_exponent = Exercise(
         Mistake(
             "old-length-squared",
             sp.log(sp.sqrt(NEW_SQUARE) / (1 + Y**2)),
-            "You divide the new length by the square of the old one. Both need a square root.",
+            "You divide the new length by the square of the old one. Is a square root missing, or do you divide twice?",
         ),
         Mistake(
             "lost-bracket",

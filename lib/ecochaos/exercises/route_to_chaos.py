@@ -24,7 +24,7 @@ from ecochaos.checking import (
     cases,
     edited,
 )
-from ecochaos.checking.drawings import read_axes, strokes
+from ecochaos.checking.drawings import all_strokes
 
 r, i, theta, lam, error, limit = sp.symbols("r i theta lam error limit")
 
@@ -79,13 +79,18 @@ class _FullDiagram(Plot):
 
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         super().mark(answer, mistakes, rng)
-        panels = {panel for ax in read_axes(answer) for panel in (ax, *ax.figure.axes)}
-        across = np.concatenate([stroke.points[:, 0] for ax in panels for stroke in strokes(ax) if stroke.has_dots])
+        across, up = np.vstack([stroke.points for stroke in all_strokes(answer) if stroke.has_dots]).T
         rates, dots = np.unique(across[(across > 1.499) & (across < 3.501)].round(9), return_counts=True)
         if len(rates) < 200:
             raise Wrong(f"Your diagram has {len(rates)} values of r, but the task asks for 201.", "too-coarse")
         if dots.max() < 99:
             raise Wrong(f"You draw at most {dots.max()} values for each r, but the task asks for 100.", "too-coarse")
+        # Orbits settle most slowly at the first doubling, so that is where a short transient shows.
+        distances = np.abs(up[np.isclose(across, 2) & (np.abs(up - 1) < 0.2)] - 1)
+        allowed = np.abs(_diagram(_ricker, np.array([2.0]), transient=300)[:, 1] - 1)
+        if len(distances) and np.median(distances) > np.median(allowed):
+            message = "At r = 2 your dots are further from the fixed point than 500 steps would leave them."
+            raise Wrong(f"{message} How long is your transient?", "short-transient")
 
 
 def _long_run(rates: Sequence[float], x0: float, transient: int, keep: int) -> np.ndarray:

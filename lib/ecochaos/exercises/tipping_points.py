@@ -23,7 +23,7 @@ from ecochaos.checking import (
     cases,
     edited,
 )
-from ecochaos.checking.drawings import read_axes, strokes
+from ecochaos.checking.drawings import all_strokes, read_axes
 
 a, A, H, H1, H2, K, mu, r, s, tau1, tau2, x = sp.symbols("a A H H1 H2 K mu r s tau1 tau2 x")
 
@@ -59,7 +59,7 @@ class _BudwormDiagram(Plot):
     def mark(self, answer: Any, mistakes: Sequence[Mistake], rng: np.random.Generator) -> None:
         super().mark(answer, mistakes, rng)
         lines = [line for ax in read_axes(answer) for line in ax.lines if line.get_linestyle() != "None"]
-        drawn = [stroke for ax in read_axes(answer) for panel in ax.figure.axes for stroke in strokes(panel)]
+        drawn = all_strokes(answer)
         for name, density, is_stable in _BRANCHES:
             if {stroke.has_line for stroke in drawn if _passes_through(stroke.points, density)} == {False}:
                 raise Wrong(

@@ -68,7 +68,7 @@ def layout(trial: Trial) -> Iterator[Clue]:
 
     if kind.is_free_form:
         return
-    row = kind.rows or ("row" if trial.wanted[0].squeeze().ndim > 1 else "entry")
+    row = kind.rows or ("row" if max(side[0].squeeze().ndim for side in (trial.got, trial.wanted)) > 1 else "entry")
     for name, rearrange, sentence in _LAYOUTS:
         if (name != "shifted" or max(map(np.size, trial.wanted)) > 3) and always(rearrange, cases(trial)):
             yield Clue(name, sentence.format(row=row))
@@ -214,7 +214,7 @@ def whereabouts(trial: Trial) -> str:
     """Say which parts, or which cases, are right."""
     part, total, wrong = Part(trial, whole=False), len(trial.inputs), len(failures(trial))
     if part.right and len(part.wrong) <= 3:
-        return f"In every case tried, the fault is only in {listed(part.wrong, 'and')}."
+        return f"In every case tried, your values are right except for {listed(part.wrong, 'and')}."
     if isinstance(trial.kind, Function) and 2 * wrong < total:
         return f"Your function is right in {total - wrong} of {total} cases. What is special about this one?"
     return ""

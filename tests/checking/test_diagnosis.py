@@ -30,6 +30,7 @@ from ecochaos.checking import (
 )
 from ecochaos.checking.behaviour import are_alike
 from ecochaos.checking.diagnosis import clock, stand_ins
+from ecochaos.exercises import predators_and_prey
 
 a, b, n = sp.symbols("a b n")
 RATES = {"a": (1.5, 4.0), "b": (0.1, 0.9)}
@@ -383,6 +384,22 @@ def test_a_flow_is_diagnosed_by_the_tasks_tolerance_and_not_by_the_rough_one():
     kind = Integrated(decay, cases(3, **RATES, time=(1, 2)), labels=("u", "v"), relative=1e-6, rough=0.25)
     message = str(alone(kind, "def x(a, b, time):\n    return 1.0371*np.exp(-a*time), np.exp(b*time)"))
     assert "off for u" in message and not re.search("right except|make your answer right", message)
+
+
+def test_a_table_that_may_be_empty_is_still_diagnosed(monkeypatch):
+    monkeypatch.setattr(diagnosis, "repair", lambda *_: None)
+    counts = [{"n": count} for count in (0, 2, 3)]
+    kind = Function(lambda n: [(i, i**2) for i in range(n)], lambda rng: counts, labels=("i", "square"))
+    assert "right except for square" in str(alone(kind, "def x(n):\n    return [(i, 9 - i**5) for i in range(n)]"))
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [("k*b*N - a*sp.log(N) + b*P + c*sp.log(P)", "sign of `c*sp.log(P)`"), ("N + P", "Not yet. Your quantity changes")],
+)
+def test_a_quantity_that_is_compared_by_its_level_curves_is_repaired_but_not_described_by_them(cell, words):
+    symbols = "N, P, c, k = sp.symbols('N P c k')"
+    assert words in str(check(f"{symbols}\nconserved = {cell}", name="conserved", lesson=predators_and_prey.lesson))
 
 
 def test_a_spare_row_is_not_called_an_entry():

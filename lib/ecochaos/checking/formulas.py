@@ -83,7 +83,7 @@ class Formula(Compared):
         return [f"index {index[0] if len(index) == 1 else list(index)}" for index in np.ndindex(wanted.squeeze().shape)]
 
     def complete(self, at: Inputs) -> Inputs:
-        derived = self.observe([sp.Symbol(name) for name in self.derived], [at])[0] if not self.equation_in else ()
+        derived = self.observe([sp.Symbol(name) for name in self.derived], [at])[0] if not self.is_indirect else ()
         return {**at, **{name: np.real_if_close(value)[()] for name, value in zip(self.derived, derived, strict=False)}}
 
     def difference(self, got: np.ndarray, wanted: np.ndarray) -> Wrong | None:

@@ -157,9 +157,14 @@ class Comparison:
         return False
 
     @property
+    def is_indirect(self) -> bool:
+        """Are the compared numbers worked out from the answer, so that a pattern in them is none of its own?"""
+        return self.is_equation
+
+    @property
     def is_free_form(self) -> bool:
         """Can a right answer differ from the reference entry by entry?"""
-        return self.unordered or self.any_scale or self.is_equation
+        return self.unordered or self.any_scale or self.is_indirect
 
     def part_names(self, wanted: np.ndarray) -> list[str]:
         """Name the parts that can be right or wrong by themselves: the labelled entries or columns, or the whole."""

@@ -35,6 +35,10 @@ HUNTING = {"alpha": (0.5, 3.0), "h": (0.2, 0.9), "eta": (0.5, 0.9), "m": (0.1, 0
 class _LevelCurves(Formula):
     """A formula in N and P, compared by the slope of its level curves. So any function of the reference is right."""
 
+    @property
+    def is_indirect(self) -> bool:
+        return True
+
     def observe(self, answer: Any, inputs: Sequence[Inputs]) -> Sequence[np.ndarray]:
         entries = self.entries(answer)
         if entries.size != 1:

@@ -88,7 +88,7 @@ def _explain_values(
         formula = clock.attempt(lambda: kind.entries(trial.answer).tolist()) if isinstance(kind, Formula) else None
         judge = ValueJudge(trial, probes.quicker(trial, case, clock.share(0.15)))
         is_explained = claim or (clue and clue.name in _TELLING)  # better than a term that only SymPy wrote
-        found = repair(name, namespace, None if kind.is_equation or is_explained else formula, judge, clock)
+        found = repair(name, namespace, None if kind.is_indirect or is_explained else formula, judge, clock)
 
     if found:
         ignored = [clue.sentence] if clue and clue.name == "ignored-input" else []

@@ -90,9 +90,10 @@ class Part:
 
     def __init__(self, trial: Trial, whole: bool) -> None:
         self._kind = trial.kind
-        right = np.all([trial.kind.agreement(case.got, case.wanted) for case in cases(trial)], axis=0)
+        # An empty table has no columns, and so one verdict for them all.
+        right = np.all(np.broadcast_arrays(*map(trial.kind.agreement, trial.got, trial.wanted)), axis=0)
         self._count, self._index = len(right), None if whole or len(right) == 1 else int(np.argmin(right))
-        names = trial.kind.part_names(trial.wanted[0])
+        names = trial.kind.part_names(max(trial.wanted, key=np.size))
         self.subject = "Your answer" if self._index is None else f"Your answer for {names[self._index]}"
         self.right = [name for name, is_right in zip(names, right, strict=True) if is_right]
         self.wrong = [name for name, is_right in zip(names, right, strict=True) if not is_right]
@@ -185,6 +186,8 @@ def is_constant(trial: Trial) -> bool:
 
 def symptom(trial: Trial, first: Case) -> Iterator[Clue]:
     """What is odd about the values, whatever the right ones are."""
+    if trial.kind.is_indirect:
+        return
     if is_constant(trial) and (first.got.dtype.kind != "c" or np.isfinite(first.got).all()):
         yield Clue("constant", "Your answer is the same in every case that was tried, though it should vary.")
     if not is_comparable(trial):

@@ -141,7 +141,7 @@ def special_case(trial: Trial, part: Part, clock: Clock) -> Iterator[Clue]:
     """It is right when an input is 0 or 1, or when two are equal."""
     bases = spread([case for case in failures(trial) if not part.is_right(case)])
     names = [name for name, given in trial.inputs[0].items() if isinstance(given, float)]
-    if len(bases) < 2 or all(map(is_discrete, trial.wanted)):
+    if len(bases) < 2 or trial.kind.is_indirect or all(map(is_discrete, trial.wanted)):
         return
     settings: list[tuple[str, Any]] = []
     for special, name in itertools.product((0.0, 1.0), names):  # far from the usual values, agreement means little

@@ -267,6 +267,20 @@ def test_only_a_short_array_is_stood_on_end(length, is_tried):
     assert ("along the rows or down the columns" in str(alone(table, cell))) == is_tried
 
 
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [
+        ("def rest(u):\n    return sp.exp(u)\nlevel = rest(sp.log(a + 1))/b", "perhaps inside `rest`"),
+        ("top = a + 1\nlevel = top/b", "perhaps where `top` is used"),
+        ("level = (a + 1)/b", "elsewhere in your working"),
+        ("gain = a*b - a\ngrows = (gain > 1) & (a < 3)", "`gain"),
+        (LOOP.replace("[x0]", "[0, 0, x0]").replace("return counts", "return counts[2:steps + 1]"), "the index"),
+    ],
+)
+def test_a_repair_upstream_of_the_slip_leads_down_to_it(cell, words):
+    assert words in str(check(cell))
+
+
 def test_a_bracket_that_would_leave_a_factor_of_one_is_no_repair():
     assert "brackets" not in str(alone(Formula(1 + a - b, RATES), "x = (1 + a)*(1 - b)"))
 

@@ -59,7 +59,7 @@ def indices(source: Source) -> Iterator[Edit]:
                 news = [f"{low or 0} {sign} 1:{high}" for sign in "+-"] + [
                     f"{low}:{high or 0} {sign} 1" for sign in "+-"
                 ]
-                news += [f":{high}", f"{low}:", f"{high}:{low}"]
+                news += [f":{high}", f"{low}:", f"{high}:{low}"] + [f"{low}:{low} + {high}"] * bool(low and high)
             else:
                 news = [f"{source[part]} + 1", f"{source[part]} - 1"]
             yield from (source.edit("index", part, new, node) for new in news)

@@ -116,6 +116,18 @@ class Source:
         values = [getattr(self.parent[n], "value", None) for n in stores if n.id == getattr(node, "id", None)]
         return len(values) == 1 and isinstance(values[0], ast.BinOp)
 
+    def downstream(self, node: ast.AST) -> str:
+        """Say where the learner's own lines take a node's value next, if they hand it on by name."""
+        own = {other.name for other in self.nodes if isinstance(other, ast.FunctionDef)}
+        own |= {other.id for other in self.nodes if isinstance(other, ast.Name) and isinstance(other.ctx, ast.Store)}
+        for above in self.ancestors(node):
+            match above:
+                case ast.Call(func=ast.Name(id=name)) if name in own:
+                    return f"inside `{name}`"
+                case ast.Assign(targets=[ast.Name(id=name)]) if above is not self.tree.body[-1]:
+                    return f"where `{name}` is used"
+        return ""
+
     def overlap(self, first: ast.AST, second: ast.AST) -> bool:
         (start, end), (other_start, other_end) = self.span(first), self.span(second)
         return start < other_end and other_start < end

@@ -74,7 +74,9 @@ class _Search:
 
     def run(self, clock: Clock) -> Clue | None:
         source, is_guess = self._source, False
-        for edits in self._judge.edits:
+        for edits in dict.fromkeys([*self._judge.edits, SPECULATIVE[0]]):
+            if edits not in self._judge.edits and not self._found:
+                break  # another name is no repair here by itself, but it can still be a rival
             is_far_fetched = edits in SPECULATIVE[1:] and not is_guess and not self._judge.point
             if clock.left <= 0 or (self._found and is_far_fetched):
                 break  # in code, the only guess that can rival a likely slip is another name
@@ -141,7 +143,8 @@ def _describe(source: Source, edits: list[Edit], mended: str, is_typed: bool) ->
         return Clue(slip, f"{opening} {advice}. Or {other[0].lower()}{other[1:]}.", term)
     change = "The same small change, wherever that occurs," if first.is_repeated else "One small change there"
     # A change in one place can happen to make up for a slip in another.
-    rest = "If that part is as you meant it, the slip is elsewhere in your working."
+    elsewhere = f", perhaps {next_place}" if (next_place := source.downstream(first.focus)) else " in your working"
+    rest = f"If that part is as you meant it, the slip is elsewhere{elsewhere}."
     ending = rest if mended == WHOLE else "Other parts are wrong too."
     return Clue(slip, f"{advice}. {change} would make {mended} right. {ending}", term)
 

@@ -132,8 +132,8 @@ class Plot(Kind):
             advice = "Is something else drawn along with it? Are your values exact, and is the range right?"
             return Wrong(f"Your plot passes along {trace.name}, but it also strays from it. {advice}")
         if match.covered > 0.2 and match.gap is not None:
-            place = f"It is missing, or out of place, near {match.gap[0]:.3g} on the horizontal axis."
-            return Wrong(f"Your plot shows only part of {trace.name}. {place}", "incomplete")
+            place = f"Near {match.gap[0]:.3g} on the horizontal axis you have other values, or none."
+            return Wrong(f"Your plot matches only part of {trace.name}. {place}", "incomplete")
         frame = _Frame(self.traces, self.log)
         others = [other for other in self.traces if other is not trace]
         spare = (s for s in drawn if not any(frame.find(t, self._on_our_scale([s])).covered > 0.5 for t in others))

@@ -125,7 +125,7 @@ def conversion(trial: Trial, part: Part) -> Iterator[Clue]:
     is_varied = len(np.unique(wanted.round(9))) > 2
     for decimals in range(7) if len(np.unique(got)) > 2 or not trial.inputs[0] else ():
         if np.allclose(got, wanted.round(decimals), rtol=1e-12, atol=0) and got.any():
-            yield Clue("rounded", f"{part.subject} is rounded too much. Keep more of its digits.")
+            yield Clue("rounded", f"{part.subject} has too few digits. Is it rounded, or found by too coarse a search?")
     if is_varied and is_discrete(got) and not is_discrete(wanted) and len(np.unique(got)) > 3:
         yield Clue("rounded", f"{part.subject} has lost its fractions. Is it rounded, or kept in an array of ints?")
     if not kind.is_far(got, wanted):
